@@ -1,0 +1,1 @@
+"""Coarse-grained models of proteins and nucleic acids on OpenMM."""

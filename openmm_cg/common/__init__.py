@@ -1,0 +1,1 @@
+"""What every room shares: errors, units, and the readers of text and XML."""
