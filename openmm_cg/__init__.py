@@ -1,1 +1,51 @@
-"""Coarse-grained models of proteins and nucleic acids on OpenMM."""
+"""Coarse-grained models of proteins and nucleic acids on OpenMM.
+
+The names in `__all__` are the public interface; the subpackages are private. Each name is imported
+when it is first used, so that the command line starts at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from openmm_cg.builders import build
+    from openmm_cg.common.errors import InputError, SimulationError
+    from openmm_cg.formats import load, save
+    from openmm_cg.integrators import BBKIntegrator, VelocityVerletIntegrator
+    from openmm_cg.model import Beads, Model, NonbondedTerm, Term
+    from openmm_cg.simulation import Simulation
+
+__all__ = [
+    "BBKIntegrator",
+    "Beads",
+    "InputError",
+    "Model",
+    "NonbondedTerm",
+    "Simulation",
+    "SimulationError",
+    "Term",
+    "VelocityVerletIntegrator",
+    "build",
+    "load",
+    "save",
+]
+
+_ROOMS = {
+    "builders": ["build"],
+    "common.errors": ["InputError", "SimulationError"],
+    "formats": ["load", "save"],
+    "integrators": ["BBKIntegrator", "VelocityVerletIntegrator"],
+    "model": ["Beads", "Model", "NonbondedTerm", "Term"],
+    "simulation": ["Simulation"],
+}
+
+
+def __getattr__(name: str) -> Any:
+    for room, names in _ROOMS.items():
+        if name in names:
+            return getattr(import_module(f"openmm_cg.{room}"), name)
+    raise AttributeError(f"module 'openmm_cg' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,52 @@
+"""What our integrators share."""
+
+import openmm
+from openmm import unit
+
+from openmm_cg.common.errors import InputError
+from openmm_cg.common.units import BOLTZMANN, Quantity
+
+
+def magnitude(value: Quantity, in_unit: unit.Unit, what: str) -> float:
+    """A number that may not be negative, from a Quantity or a number already in `in_unit`."""
+    if unit.is_quantity(value):
+        if not value.unit.is_compatible(in_unit):
+            raise InputError(f"the {what} is given in {value.unit}", f"Give it in {in_unit}.")
+        value = value.value_in_unit(in_unit)
+    if not 0 <= value < float("inf"):
+        raise InputError(f"the {what} is {value}", "Give a finite value that is not negative.")
+    return float(value)
+
+
+class Integrator(openmm.CustomIntegrator):
+    """A CustomIntegrator that honours the System's constraints."""
+
+    def __init__(self, step_size: Quantity) -> None:
+        super().__init__(magnitude(step_size, unit.picosecond, "step size"))
+        self.addUpdateContextState()
+
+    def _add_drift(self, duration: str) -> None:
+        """Move at the present velocities, which then take up what the constraints changed."""
+        variables = map(self.getPerDofVariableName, range(self.getNumPerDofVariables()))
+        if "unconstrained" not in variables:
+            self.addPerDofVariable("unconstrained", 0)
+        self.addComputePerDof("x", f"x + {duration}*v")
+        self.addComputePerDof("unconstrained", "x")
+        self.addConstrainPositions()
+        self.addComputePerDof("v", f"v + (x - unconstrained)/({duration})")
+
+
+class ThermalIntegrator(Integrator):
+    """An integrator with a heat bath, whose energy its expressions know as `kT`."""
+
+    def __init__(self, temperature: Quantity, step_size: Quantity) -> None:
+        super().__init__(step_size)
+        self.addGlobalVariable("kT", 0)
+        self.setTemperature(temperature)
+
+    def getTemperature(self) -> Quantity:
+        return self.getGlobalVariableByName("kT") / BOLTZMANN * unit.kelvin
+
+    def setTemperature(self, temperature: Quantity) -> None:
+        kelvin = magnitude(temperature, unit.kelvin, "temperature")
+        self.setGlobalVariableByName("kT", BOLTZMANN * kelvin)

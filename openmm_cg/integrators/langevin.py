@@ -1,0 +1,40 @@
+"""Langevin dynamics."""
+
+from openmm import unit
+
+from openmm_cg.common.units import Quantity
+from openmm_cg.integrators.base import ThermalIntegrator, magnitude
+
+
+class _LangevinIntegrator(ThermalIntegrator):
+    """An integrator with a heat bath and a collision rate, `friction` in its expressions."""
+
+    def __init__(self, temperature: Quantity, friction: Quantity, step_size: Quantity) -> None:
+        super().__init__(temperature, step_size)
+        self.addGlobalVariable("friction", 0)
+        self.setFriction(friction)
+
+    def getFriction(self) -> Quantity:
+        return self.getGlobalVariableByName("friction") / unit.picosecond
+
+    def setFriction(self, friction: Quantity) -> None:
+        rate = magnitude(friction, unit.picosecond**-1, "friction")
+        self.setGlobalVariableByName("friction", rate)
+
+
+class BBKIntegrator(_LangevinIntegrator):
+    """The Langevin scheme of Brünger, Brooks and Karplus (RedMD manual, 6.3).
+
+    The random force drawn at the end of a step also acts in the first half of the next. As in any
+    BBK code, the kinetic temperature at whole steps is T/(1 + friction·dt/2).
+    """
+
+    def __init__(self, temperature: Quantity, friction: Quantity, step_size: Quantity) -> None:
+        super().__init__(temperature, friction, step_size)
+        self.addPerDofVariable("noise", 0)
+        push = "push = f/m + sqrt(2*friction*kT/(m*dt))*noise"
+        self.addComputePerDof("v", f"v + 0.5*dt*(push - friction*v); {push}")
+        self._add_drift("dt")
+        self.addComputePerDof("noise", "gaussian")
+        self.addComputePerDof("v", f"(v + 0.5*dt*push)/(1 + 0.5*friction*dt); {push}")
+        self.addConstrainVelocities()

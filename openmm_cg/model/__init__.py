@@ -1,0 +1,7 @@
+"""Models as data, and their translation to OpenMM."""
+
+from openmm_cg.model.beads import Beads, pair_keys, unique_pairs
+from openmm_cg.model.model import Model
+from openmm_cg.model.terms import ANY_TYPE, NonbondedTerm, Term
+
+__all__ = ["ANY_TYPE", "Beads", "Model", "NonbondedTerm", "Term", "pair_keys", "unique_pairs"]

@@ -1,0 +1,57 @@
+"""A model: beads and the terms of their energy."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from openmm_cg.common.arrays import Ints
+from openmm_cg.common.units import Quantity, plain
+from openmm_cg.model.beads import Beads, unique_pairs
+from openmm_cg.model.terms import NonbondedTerm, Term
+
+if TYPE_CHECKING:
+    import openmm
+    from openmm import app
+
+
+@dataclass(eq=False)
+class Model:
+    """Beads, and terms under the names that head their columns in energy output.
+
+    OpenMM is imported only when one of its objects is asked for, since building needs none.
+    """
+
+    beads: Beads
+    terms: dict[str, Term | NonbondedTerm] = field(default_factory=dict)
+    description: str = ""
+
+    def __repr__(self) -> str:
+        return f"<Model of {len(self.beads)} beads, terms {', '.join(self.terms)}>"
+
+    @property
+    def positions(self) -> Quantity:
+        from openmm import unit
+
+        return unit.Quantity(self.beads.positions, unit.nanometer)
+
+    @positions.setter
+    def positions(self, positions: Quantity) -> None:
+        self.beads.positions = np.array(plain(positions), np.float64).reshape(len(self.beads), 3)
+
+    @property
+    def topology(self) -> "app.Topology":
+        from openmm_cg.model.topology import create_topology
+
+        return create_topology(self.beads)
+
+    def create_system(self) -> "openmm.System":
+        """A System with one force for each term, named after it, in a force group of its own."""
+        from openmm_cg.model.system import create_system
+
+        return create_system(self.beads, self.terms, self.exclusions())
+
+    def exclusions(self) -> Ints:
+        """The pairs that every nonbonded term skips."""
+        pairs = [term.excluded_pairs() for term in self.terms.values() if isinstance(term, Term)]
+        return unique_pairs(np.concatenate([np.empty((0, 2), np.int64), *pairs]))

@@ -1,0 +1,140 @@
+"""The translation of a model to an OpenMM System."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import openmm
+
+from openmm_cg.common.arrays import Floats, Ints
+from openmm_cg.common.errors import InputError
+from openmm_cg.model.beads import Beads
+from openmm_cg.model.terms import NonbondedTerm, Term
+from openmm_cg.potentials import Geometry
+
+_FORCE_GROUPS = 32
+# Up to this many bead types, arithmetic beats OpenMM's table look-ups on a CPU.
+_MOST_TYPES_WITHOUT_TABLE = 3
+# OpenMM names its Custom forces and their methods after what they act on.
+_CUSTOM_FORCES = {
+    Geometry.POSITION: (openmm.CustomExternalForce, "Particle"),
+    Geometry.DISTANCE: (openmm.CustomBondForce, "Bond"),
+    Geometry.ANGLE: (openmm.CustomAngleForce, "Angle"),
+    Geometry.DIHEDRAL: (openmm.CustomTorsionForce, "Torsion"),
+}
+
+
+def create_system(
+    beads: Beads, terms: Mapping[str, Term | NonbondedTerm], exclusions: Ints
+) -> openmm.System:
+    """Term number n gets force group n, so that its energy and its cut-off are its own."""
+    if len(terms) > _FORCE_GROUPS:
+        raise InputError(
+            f"the model has {len(terms)} terms, and OpenMM has {_FORCE_GROUPS} force groups",
+            "Join the terms that share a potential.",
+        )
+    system = openmm.System()
+    for mass in beads.masses.tolist():
+        system.addParticle(mass)
+    for group, (name, term) in enumerate(terms.items()):
+        if isinstance(term, Term):
+            _check_beads(name, term, len(beads))
+            force = _listed_force(term, beads)
+            for row in np.flatnonzero(term.rigid):
+                system.addConstraint(*term.beads[row].tolist(), term.parameters["r0"][row])
+        else:
+            force = _nonbonded_force(term, beads, exclusions)
+        force.setName(name)
+        force.setForceGroup(group)
+        system.addForce(force)
+    return system
+
+
+def _check_beads(name: str, term: Term, count: int) -> None:
+    ordered = np.sort(term.beads, axis=1)
+    bad = (ordered[:, 0] < 0) | (ordered[:, -1] >= count) | (np.diff(ordered) == 0).any(axis=1)
+    if bad.any():
+        raise InputError(
+            f"term {name} has a row on beads {term.beads[bad][0].tolist()}",
+            f"Use distinct indices from 0 to {count - 1}.",
+        )
+
+
+def _listed_force(term: Term, beads: Beads) -> openmm.Force:
+    potential = term.potential
+    columns = {name: term.parameters[name] for name in potential.parameters}
+    for name in potential.bead_parameters:
+        for place, members in enumerate(term.beads.T, start=1):
+            columns[f"{name}{place}"] = _property(beads, name)[members]
+    values = np.reshape(list(columns.values()), (len(columns), len(term))).T
+    rows = zip(term.beads[~term.rigid].tolist(), values[~term.rigid].tolist(), strict=True)
+
+    custom_force, noun = _CUSTOM_FORCES[potential.acts_on]
+    if potential.standard_force:
+        force = getattr(openmm, potential.standard_force)()
+        add = getattr(force, f"add{noun}")
+        for members, parameters in rows:
+            add(*members, *parameters)
+        return force
+    force = custom_force(potential.energy)
+    for name in columns:
+        getattr(force, f"addPer{noun}Parameter")(name)
+    add = getattr(force, f"add{noun}")
+    for members, parameters in rows:
+        add(*members, parameters)
+    return force
+
+
+def _nonbonded_force(term: NonbondedTerm, beads: Beads, exclusions: Ints) -> openmm.Force:
+    force = openmm.CustomNonbondedForce("")
+    names, types = np.unique(beads.names, return_inverse=True)
+    rows = np.array([[term.row_of(first, second) for second in names] for first in names])
+    # Pairs of types without a row borrow the last row's values, and have their energy zeroed.
+    matrices = {name: values[rows] for name, values in term.parameters.items()}
+    energy, *definitions = term.potential.energy.split(";")
+    if (rows < 0).any():
+        energy = f"interacts*({energy})"
+        matrices["interacts"] = (rows >= 0).astype(float)
+
+    columns = {name: _property(beads, name) for name in term.potential.bead_parameters}
+    for name, matrix in matrices.items():
+        definitions.append(f" {name} = {_look_up(name, matrix, types, columns, force)}")
+    force.setEnergyFunction(";".join([energy, *definitions]))
+    for name in columns:
+        force.addPerParticleParameter(name)
+    for values in np.reshape(list(columns.values()), (len(columns), len(beads))).T.tolist():
+        force.addParticle(values)
+    for first, second in exclusions.tolist():
+        force.addExclusion(first, second)
+    if term.cutoff is not None:
+        force.setNonbondedMethod(force.CutoffNonPeriodic)
+        force.setCutoffDistance(term.cutoff)
+    return force
+
+
+def _look_up(
+    name: str, matrix: Floats, types: Ints, columns: dict[str, Floats], force: openmm.Force
+) -> str:
+    """An expression for `matrix[type1, type2]`, with what it needs put in `columns` or `force`.
+
+    The values stay out of the expression, so that they can change without compiling it again.
+    """
+    if (matrix == matrix[0, 0]).all():
+        columns[f"{name}_all"] = matrix[types, 0]
+        return f"{name}_all1"
+    if len(matrix) > _MOST_TYPES_WITHOUT_TABLE:
+        columns["bead_type"] = types.astype(float)
+        table = openmm.Discrete2DFunction(*matrix.shape, matrix.ravel().tolist())
+        force.addTabulatedFunction(f"{name}_table", table)
+        return f"{name}_table(bead_type1, bead_type2)"
+    products = []
+    for other, letter in enumerate("abc"[: len(matrix)]):
+        columns[f"is_{letter}"] = (types == other).astype(float)
+        columns[f"{name}_with_{letter}"] = matrix[types, other]
+        products.append(f"{name}_with_{letter}1*is_{letter}2")
+    return " + ".join(products)
+
+
+def _property(beads: Beads, name: str) -> Floats:
+    if name not in beads.properties:
+        raise InputError(f"the beads have no '{name}'", "Give each bead one.")
+    return beads.properties[name]

@@ -1,0 +1,38 @@
+"""What a potential is: one formula, from which every platform and the reference page work."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import Enum
+
+from openmm_cg.common.units import Dimension
+
+
+class Geometry(Enum):
+    """What a potential is a function of. The value is the number of beads that this takes."""
+
+    POSITION = 1
+    """The coordinates `x`, `y` and `z`."""
+    DISTANCE = 2
+    """The distance `r`."""
+    ANGLE = 3
+    """The angle `theta` at the middle bead."""
+    DIHEDRAL = 4
+    """The dihedral angle `theta`, with IUPAC's sign, between -π and π."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Potential:
+    """An energy as an OpenMM expression, in OpenMM's units.
+
+    `parameters` take a value in each row of a term. `bead_parameters` are properties of the beads,
+    and the expression names them with the bead's place: `charge1*charge2`. Where OpenMM has a
+    `standard_force` with this very formula, `parameters` are in the order in which it takes them.
+    """
+
+    name: str
+    acts_on: Geometry
+    energy: str
+    parameters: Mapping[str, Dimension] = field(default_factory=dict, hash=False)
+    bead_parameters: Mapping[str, Dimension] = field(default_factory=dict, hash=False)
+    summary: str = ""
+    standard_force: str | None = None

@@ -1,0 +1,136 @@
+"""An OpenMM Simulation of a model, on the fastest platform."""
+
+import logging
+import sys
+import time
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+import openmm
+from openmm import app
+
+from openmm_cg.common.arrays import Floats
+from openmm_cg.common.units import plain
+from openmm_cg.jit import Engine, UnsupportedError
+from openmm_cg.model import Model
+from openmm_cg.simulation.platforms import choose_platform
+
+logger = logging.getLogger(__name__)
+
+# Compiled code does not hear Ctrl-C or look at the clock, so blocks grow only to this duration.
+_BLOCK_SECONDS = 0.25
+
+
+class Simulation(app.Simulation):
+    """An `openmm.app.Simulation` of a model, which starts at the model's positions.
+
+    `platform` is "auto", "CUDA", "HIP", "OpenCL", "JIT", "CPU" or "Reference". `threads` is the
+    most that the JIT or the CPU platform may use. Pass a `system` to run one that you made with
+    `model.create_system()` and then changed.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        integrator: openmm.Integrator,
+        platform: str = "auto",
+        *,
+        threads: int | None = None,
+        system: openmm.System | None = None,
+    ) -> None:
+        choice = choose_platform(platform, threads)
+        system = model.create_system() if system is None else system
+        super().__init__(
+            model.topology, system, integrator, choice.openmm_platform, choice.properties
+        )
+        self.context.setPositions(model.beads.positions)
+        self.model = model
+        self.platform_name = choice.name
+        self._block_steps = 10
+        self._engine: Engine | None = None
+        if choice.name == "JIT":
+            try:
+                self._engine = Engine(self.context, threads)
+            except UnsupportedError as reason:
+                self.platform_name = "CPU"
+                logger.warning("The JIT cannot compile %s; using OpenMM's CPU platform.", reason)
+        logger.info("Platform: %s", self._describe_platform(platform))
+
+    def term_energies(self) -> dict[str, float]:
+        """The potential energy of each term, in kJ/mol.
+
+        Forces that share a force group are reported together, under the name of the first.
+        """
+        names: dict[int, str] = {}
+        for force in self.system.getForces():
+            names.setdefault(force.getForceGroup(), force.getName())
+        if self._engine:
+            energies = self._engine.group_energies()
+        else:
+            states = {group: self.context.getState(energy=True, groups={group}) for group in names}
+            energies = {group: plain(state.getPotentialEnergy()) for group, state in states.items()}
+        totals = dict.fromkeys(names.values(), 0.0)
+        for group, name in names.items():
+            totals[name] += energies[group]
+        return totals
+
+    def forces(self) -> Floats:
+        """The force on each bead, in kJ/mol/nm, as the platform in use computes it."""
+        if self._engine:
+            return self._engine.forces()
+        return np.asarray(plain(self.context.getState(forces=True).getForces(asNumpy=True)))
+
+    def _describe_platform(self, requested: str) -> str:
+        description = self.platform_name
+        if self._engine:
+            count = self._engine.threads
+            description += f", {count} thread{'s' * (count > 1)}"
+            if requested.lower() == "auto":
+                description += " (no GPU was found)"
+        return description
+
+    def _simulate(self, endStep: int | None = None, endTime: datetime | None = None) -> None:
+        """Replaces OpenMM's loop, which comes back to Python every ten steps."""
+        last = sys.maxsize if endStep is None else endStep
+        while self.currentStep < last and (endTime is None or datetime.now() < endTime):
+            requests = [(reporter, _next_report(reporter, self)) for reporter in self.reporters]
+            waits = [request["steps"] for _, request in requests if request["steps"] > 0]
+            steps = min([last - self.currentStep, *waits])
+            if not self._advance(steps, endTime):
+                return
+            for periodic in (True, False):
+                due = [
+                    (reporter, request)
+                    for reporter, request in requests
+                    if request["steps"] == steps and request["periodic"] == periodic
+                ]
+                if due:
+                    self._generate_reports(due, periodic)
+
+    def _advance(self, steps: int, end_time: datetime | None) -> bool:
+        """Take the steps in blocks, and tell whether there was time for all of them."""
+        while steps > 0:
+            if end_time is not None and datetime.now() >= end_time:
+                return False
+            block = min(steps, self._block_steps)
+            start = time.perf_counter()
+            self.integrator.step(block)
+            if block == self._block_steps and time.perf_counter() - start < _BLOCK_SECONDS:
+                self._block_steps *= 2
+            steps -= block
+        return True
+
+
+def _next_report(reporter: Any, simulation: Simulation) -> dict[str, Any]:
+    """A reporter's request as a dictionary; older reporters answer with a tuple."""
+    request = reporter.describeNextReport(simulation)
+    if isinstance(request, tuple):
+        wanted = zip(("positions", "velocities", "forces", "energy"), request[1:5], strict=True)
+        request = {
+            "steps": request[0],
+            "include": [name for name, is_wanted in wanted if is_wanted],
+            "periodic": request[5] if len(request) > 5 else None,
+        }
+    periodic = request.get("periodic")
+    return {**request, "periodic": bool(simulation._usesPBC if periodic is None else periodic)}
