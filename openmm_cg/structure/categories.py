@@ -1,0 +1,131 @@
+"""mmCIF and PDBML, which are two spellings of the same categories of items."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+import gemmi
+import numpy as np
+
+from openmm_cg.common.arrays import Floats, Ints, Strings
+from openmm_cg.common.errors import InputError
+from openmm_cg.common.text import PathLike, parse_float, parse_int
+from openmm_cg.common.xml import discard, line_of, xml_events
+
+_USED = (
+    "atom_site",
+    "ndb_struct_na_base_pair",
+    "pdbx_struct_assembly_gen",
+    "pdbx_struct_mod_residue",
+    "pdbx_struct_oper_list",
+    "struct_conf",
+    "struct_sheet_range",
+)
+
+
+@dataclass
+class Category:
+    """Columns of text, with "" for a missing value. Items are in lower case, without brackets."""
+
+    name: str
+    size: int = 0
+    columns: dict[str, Strings] = field(default_factory=dict)
+    lines: list[int] = field(default_factory=list)  # of each row, if known
+    source: PathLike | None = None
+
+    def has(self, item: str) -> bool:
+        return item in self.columns and bool((self.columns[item] != "").any())
+
+    def text(self, *items: str) -> Strings:
+        """The values of the first item, with those of the next ones where it has none."""
+        values = np.full(self.size, "")
+        for item in items:
+            values = np.where(values == "", self.columns.get(item, ""), values)
+        return values
+
+    def floats(self, item: str, default: str = "") -> Floats:
+        words = self.text(item)
+        words = np.where(words == "", default, words)
+        try:
+            values = words.astype(np.float64)
+            if np.isfinite(values).all():
+                return values
+        except ValueError:
+            pass
+        # A number may carry its uncertainty, as in 1.234(5).
+        return self._parsed(np.strings.partition(words, "(")[0], item, is_whole=False)
+
+    def ints(self, *items: str) -> Ints:
+        words = self.text(*items)
+        try:
+            return words.astype(np.int64)
+        except (ValueError, OverflowError):
+            return self._parsed(words, items[0], is_whole=True).astype(np.int64)
+
+    def _parsed(self, words: Strings, item: str, is_whole: bool) -> Floats:
+        """The slow way, which can say where a number is bad."""
+        parse = parse_int if is_whole else parse_float
+        values = np.empty(self.size)
+        for row, word in enumerate(words.tolist()):
+            try:
+                values[row] = parse(word, f"{item} in row {row + 1} of {self.name}")
+            except InputError as error:
+                line = self.lines[row] if self.lines else None
+                raise InputError(error.problem, error.remedy, self.source, line) from None
+        return values
+
+
+Categories = dict[str, Category]
+
+
+def read_mmcif(text: str, source: str) -> Categories:
+    """The categories that we use, from the first block that has atoms."""
+    try:
+        document = gemmi.cif.read_string(text)
+    except (RuntimeError, ValueError) as error:
+        place = re.match(r"\w+:(\d+)\S*( in \S+)? *", str(error))
+        raise InputError(
+            f"this is not valid mmCIF ({str(error)[place.end() if place else 0 :]})",
+            "If the file is cut short, copy or download it again; else mend what starts here.",
+            source,
+            int(place[1]) if place else None,
+        ) from None
+    categories = {name: Category(name, source=source) for name in _USED}
+    block = next((b for b in document if b.find_mmcif_category("_atom_site.")), None)
+    if block is None:
+        return categories
+    for name, category in categories.items():
+        table = block.find_mmcif_category(f"_{name}.")
+        category.size = len(table)
+        for index, tag in enumerate(table.tags if table else []):
+            values = list(map(gemmi.cif.as_string, table.column(index)))
+            category.columns[_item(tag.partition(".")[2])] = np.array(values, dtype=str)
+    return categories
+
+
+def read_pdbml(source: str) -> Categories:
+    """The categories that we use, whatever the version of the schema."""
+    categories = {name: Category(name, source=source) for name in _USED}
+    columns: dict[str, dict[str, list[str]]] = {name: defaultdict(list) for name in _USED}
+    depth = 0
+    for event, element in xml_events(source):
+        depth += 1 if event == "start" else -1
+        if event == "start" or depth != 2:  # rows lie in a category, which lies in the datablock
+            continue
+        if category := categories.get(_item(element.tag)):
+            children = [(child.tag, child.text or "") for child in element.iterchildren("*")]
+            for tag, value in [*element.items(), *children]:
+                column = columns[category.name][_item(str(tag))]
+                column += [""] * (category.size - len(column))
+                column[category.size :] = [str(value).strip()]
+            category.lines.append(line_of(element) or 0)
+            category.size += 1
+        discard(element)
+    for name, category in categories.items():
+        for item, column in columns[name].items():
+            category.columns[item] = np.array(column + [""] * (category.size - len(column)))
+    return categories
+
+
+def _item(tag: str) -> str:
+    return tag.rpartition("}")[2].lower().replace("[", "").replace("]", "")
