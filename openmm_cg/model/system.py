@@ -37,7 +37,7 @@ def create_system(
         system.addParticle(mass)
     for group, (name, term) in enumerate(terms.items()):
         if isinstance(term, Term):
-            _check_beads(name, term, len(beads))
+            term.check_beads(name, len(beads))
             force = _listed_force(term, beads)
             for row in np.flatnonzero(term.rigid):
                 system.addConstraint(*term.beads[row].tolist(), term.parameters["r0"][row])
@@ -47,16 +47,6 @@ def create_system(
         force.setForceGroup(group)
         system.addForce(force)
     return system
-
-
-def _check_beads(name: str, term: Term, count: int) -> None:
-    ordered = np.sort(term.beads, axis=1)
-    bad = (ordered[:, 0] < 0) | (ordered[:, -1] >= count) | (np.diff(ordered) == 0).any(axis=1)
-    if bad.any():
-        raise InputError(
-            f"term {name} has a row on beads {term.beads[bad][0].tolist()}",
-            f"Use distinct indices from 0 to {count - 1}.",
-        )
 
 
 def _listed_force(term: Term, beads: Beads) -> openmm.Force:

@@ -49,6 +49,16 @@ class Term:
     def __repr__(self) -> str:
         return f"<Term {self.potential.name}, {len(self)} rows>"
 
+    def check_beads(self, name: str, count: int) -> None:
+        """Refuse a row that repeats a bead, or names one outside a model of `count` beads."""
+        ordered = np.sort(self.beads, axis=1)
+        bad = (ordered[:, 0] < 0) | (ordered[:, -1] >= count) | (np.diff(ordered) == 0).any(axis=1)
+        if bad.any():
+            raise InputError(
+                f"term {name} has a row on beads {self.beads[bad][0].tolist()}",
+                f"Use distinct indices from 0 to {count - 1}.",
+            )
+
     def excluded_pairs(self) -> Ints:
         """The pairs that this term keeps out of nonbonded terms, with repeats."""
         columns = list(combinations(range(self.beads.shape[1]), 2)) if self.excludes else []

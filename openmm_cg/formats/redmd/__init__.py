@@ -1,0 +1,1 @@
+"""The files of RedMD: models (.sxml), control files and output."""

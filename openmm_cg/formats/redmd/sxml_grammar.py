@@ -1,0 +1,77 @@
+"""Which tags of an .sxml file may stand where, and with which attributes."""
+
+from openmm_cg.common.errors import InputError, unknown
+from openmm_cg.common.xml import Element
+from openmm_cg.formats.redmd.sxml_tags import PROPERTIES, SPELLINGS, TAGS
+
+DOCUMENT = "the document"
+# RedMD's own means to speed, which change no physics.
+TUNING = {"pairlistDist", "pairlistFreq", "tabularized", "tab_start", "tab_step", "tab_count"}
+_REMARKS = {"label", "mark"}
+_ATOM = {"id", "name", "x", "y", "z", "m", "resName", "resSeq", "iCode", "chainID", *PROPERTIES}
+_PDB_COLUMNS = {"serial", "altLoc", "occupancy", "tempFactor", "segID", "element"}
+_PDBML_COLUMNS = {"label_entity_id", "label_asym_id"}
+
+_LISTED = [tag for tag in TAGS.values() if not tag.nonbonded]
+_NONBONDED = [tag for tag in TAGS.values() if tag.nonbonded]
+
+
+def _known_attributes() -> dict[str, set[str]]:
+    known = {tag.name: {*tag.id_attributes, *tag.attributes} for tag in _LISTED}
+    known["BOND"].add("shake")
+    known["ATOM"] = _ATOM | _PDB_COLUMNS | _PDBML_COLUMNS
+    # Children inherit from these, so they take whatever a child does.
+    known["GROUP"] = set().union(*known.values())
+    known["MOLECULE"] = {"molId", *known["GROUP"]}
+    for tag in _NONBONDED:
+        known[tag.name] = {"cutoff", *tag.attributes, *TUNING}
+        known[f"{tag.name}/PAIR"] = {"type1", "type2", *tag.attributes}
+    known |= {"STRUCTURE": {"quarticAngles"}, "COMMENT": set(), "NONBONDED": set()}
+    return {name: attributes | _REMARKS for name, attributes in known.items()}
+
+
+_ATTRIBUTES = _known_attributes()
+_IN_MOLECULE = {"ATOM", "GROUP", "COMMENT", *(tag.name for tag in _LISTED)}
+_CHILDREN = {
+    DOCUMENT: {"STRUCTURE"},
+    "STRUCTURE": {"COMMENT", "NONBONDED", "MOLECULE"},
+    "NONBONDED": {"COMMENT", *(tag.name for tag in _NONBONDED)},
+    "MOLECULE": _IN_MOLECULE,
+    "GROUP": _IN_MOLECULE,
+    **{tag.name: {"PAIR"} for tag in _NONBONDED},
+}
+
+
+def checked(element: Element, parent: str) -> tuple[str, dict[str, str]]:
+    """An element's tag and attributes in our spelling, if all of them may stand in `parent`."""
+    name = element.tag
+    name = SPELLINGS.get(name, name)
+    if name not in _CHILDREN.get(parent, ()):
+        raise _misplaced(name, parent)
+    attributes: dict[str, str] = dict(element.items())  # type: ignore[arg-type]
+    known = _ATTRIBUTES[f"{parent}/PAIR" if name == "PAIR" else name]
+    if not known.issuperset(attributes):
+        attributes = _respelt(name, attributes, known)
+    return name, attributes
+
+
+def _misplaced(name: str, parent: str) -> InputError:
+    if parent == DOCUMENT:
+        return InputError(f"the outermost tag is '{name}'", "A model starts with STRUCTURE.")
+    if homes := [home for home, children in _CHILDREN.items() if name in children]:
+        return InputError(f"{name} cannot stand in {parent}", f"Move it to {' or '.join(homes)}.")
+    return unknown("tag", name, sorted(_CHILDREN.get(parent, ())))
+
+
+def _respelt(tag: str, attributes: dict[str, str], known: set[str]) -> dict[str, str]:
+    respelt = {}
+    for given, value in attributes.items():
+        name = SPELLINGS.get(given, given)
+        if name not in known:
+            # The manual's typeface makes l0 look like 10, and E0 like EO.
+            lookalike = given.replace("O", "0").replace("I0", "l0")
+            raise unknown(f"{tag} attribute", given, {lookalike} & known or sorted(known))
+        if name in respelt:
+            raise InputError(f"{tag} has '{name}' in two spellings", "Keep one of them.")
+        respelt[name] = value
+    return respelt

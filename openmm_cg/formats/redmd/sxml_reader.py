@@ -1,0 +1,220 @@
+"""The reader of .sxml. It streams, so time and memory grow in step with the file."""
+
+import logging
+from typing import NamedTuple
+
+import numpy as np
+
+from openmm_cg.common.errors import InputError, nearest, unknown
+from openmm_cg.common.text import PathLike, parse_int
+from openmm_cg.common.xml import Element, line_of, xml_events
+from openmm_cg.formats.redmd.sxml_grammar import DOCUMENT, TUNING, checked
+from openmm_cg.formats.redmd.sxml_tables import AtomTable, ListedTable, PairTable, required
+from openmm_cg.formats.redmd.sxml_tags import (
+    FORMAT_VERSION,
+    FRAGMENT_LABEL,
+    TAGS,
+    TERM_LABEL,
+    VERSION_LINE,
+    Tag,
+)
+from openmm_cg.model import ANY_TYPE, Model, NonbondedTerm, Term
+
+logger = logging.getLogger(__name__)
+
+# The factor on kTheta1·(θ - θ0)² in each reading of ANGLE_QUAR.
+_QUARTIC_FORMS = {"half": 0.5, "literal": 1.0}
+
+
+def read_sxml(path: PathLike) -> Model:
+    reader = _Reader(path)
+    for event, element in xml_events(path):
+        try:
+            if event == "start":
+                reader.start(element)
+            else:
+                reader.end(element)
+        except InputError as error:
+            raise error.at(path, line_of(element)) from None
+    return reader.model()
+
+
+class _Scope(NamedTuple):
+    """An open tag, and what its children inherit."""
+
+    tag: str
+    attributes: dict[str, str]
+    fragment: int | None = None
+    term: str | None = None
+
+
+class _Reader:
+    def __init__(self, path: PathLike) -> None:
+        self.path = path
+        self.scopes = [_Scope(DOCUMENT, {})]
+        self.comments: list[str] = []
+        self.is_ours = False
+        self.quartic_form: str | None = None
+        self.atoms = AtomTable()
+        self.listed: dict[tuple[Tag, str | None], ListedTable] = {}
+        self.pairs: PairTable
+        self.nonbonded: list[tuple[str, NonbondedTerm]] = []
+        self.molecule = 0
+        # An id gets a slot when it is first met, and the slot a bead when its ATOM is.
+        self.slots: dict[str, int] = {}
+        self.bead_of_slot: list[int] = []
+        self.awaited: dict[str, int | None] = {}
+
+    def start(self, element: Element) -> None:
+        outer = self.scopes[-1]
+        name, own = checked(element, outer.tag)
+        _release_previous(element)
+        attributes = outer.attributes | own if outer.attributes else own
+        fragment, term = _labels(own["label"], outer) if "label" in own else outer[2:]
+        self.scopes.append(_Scope(name, attributes, fragment, term))
+        if tag := TAGS.get(name):
+            if tag.nonbonded:
+                self._start_nonbonded(tag, attributes)
+            else:
+                self._add_row(tag, attributes, term, element)
+        elif name == "ATOM":
+            self._add_atom(attributes, fragment)
+        elif name == "PAIR":
+            self.pairs.add(attributes)
+        elif name == "STRUCTURE":
+            self.quartic_form = attributes.pop("quarticAngles", None)
+            if self.quartic_form not in (None, *_QUARTIC_FORMS):
+                raise unknown("form of quarticAngles", str(self.quartic_form), _QUARTIC_FORMS)
+
+    def end(self, element: Element) -> None:
+        scope = self.scopes.pop()
+        if scope.tag == "COMMENT":
+            self._add_comment((element.text or "").strip())
+            return
+        _check_blank(element[-1] if len(element) else None, element)
+        if scope.tag == "MOLECULE":
+            self._end_molecule()
+        elif self.scopes[-1].tag == "NONBONDED":
+            self.nonbonded.append((scope.term or self.pairs.tag.term_name, self.pairs.term()))
+
+    def _add_comment(self, text: str) -> None:
+        if text.startswith(VERSION_LINE):
+            first_line, _, text = text.partition("\n")
+            version = parse_int(first_line.removeprefix(VERSION_LINE).split()[0], "the version")
+            if version > FORMAT_VERSION:
+                raise InputError(
+                    f"the file has format version {version}, and we read up to {FORMAT_VERSION}",
+                    "Upgrade openmm-cg.",
+                )
+            self.is_ours = True
+        self.comments.append(text)
+
+    def _start_nonbonded(self, tag: Tag, attributes: dict[str, str]) -> None:
+        self.pairs = PairTable(tag, attributes)
+        if tuning := sorted(TUNING.intersection(attributes)):
+            logger.info("%s: no need for %s of %s.", self.path, ", ".join(tuning), tag.name)
+
+    def _add_atom(self, attributes: dict[str, str], fragment: int | None) -> None:
+        (name,) = required("ATOM", attributes, ["id"])
+        if name not in self.slots:
+            self._add_slot(name)
+        elif name in self.awaited:
+            del self.awaited[name]
+        else:
+            raise InputError(f"a second ATOM has the id '{name}'", "Give each its own.")
+        self.bead_of_slot[self.slots[name]] = len(self.atoms)
+        self.atoms.add(attributes, self.molecule, fragment)
+
+    def _add_row(
+        self, tag: Tag, attributes: dict[str, str], term: str | None, element: Element
+    ) -> None:
+        names = required(tag.name, attributes, tag.id_attributes)
+        for name in names:
+            if name not in self.slots:
+                self._add_slot(name)
+                self.awaited[name] = line_of(element)
+        if (tag, term) not in self.listed:
+            self.listed[tag, term] = ListedTable(tag)
+        self.listed[tag, term].add(attributes, [self.slots[name] for name in names])
+
+    def _add_slot(self, name: str) -> None:
+        self.slots[name] = len(self.bead_of_slot)
+        self.bead_of_slot.append(-1)
+
+    def _end_molecule(self) -> None:
+        for name, line in self.awaited.items():
+            match = nearest(name, self.slots.keys() - self.awaited.keys())
+            remedy = f"The nearest one is '{match}'." if match else "Add the ATOM."
+            raise InputError(
+                f"no ATOM of this MOLECULE has the id '{name}'", remedy, self.path, line
+            )
+        self.slots.clear()
+        self.molecule += 1
+
+    def model(self) -> Model:
+        if not len(self.atoms):
+            raise InputError("the file has no ATOM", "Put some in a MOLECULE.", self.path)
+        model = Model(self.atoms.beads(), description="\n".join(filter(None, self.comments)))
+        bead_of_slot = np.array(self.bead_of_slot)
+        for tag, name in sorted(self.listed, key=lambda key: list(TAGS).index(key[0].name)):
+            term = self.listed[tag, name].term(bead_of_slot)
+            if tag.name == "ANGLE_QUAR":
+                term.parameters["k2"] *= 2 * self._quartic_factor()
+            _add_term(model, name or tag.term_name, term)
+        for name, nonbonded in self.nonbonded:
+            _add_term(model, name, nonbonded)
+            left_out = np.setdiff1d(model.beads.names, nonbonded.types)
+            if len(left_out) and ANY_TYPE not in nonbonded.types:
+                logger.warning("%s: no PAIR of %s names %s.", self.path, name, ", ".join(left_out))
+        return model
+
+    def _quartic_factor(self) -> float:
+        if self.quartic_form:
+            logger.info("%s: ANGLE_QUAR has the %s form.", self.path, self.quartic_form)
+        elif not self.is_ours:
+            logger.warning(
+                "%s: ANGLE_QUAR is read as ½·kTheta1·x² + kTheta2·x³ + kTheta3·x⁴. Write "
+                '<STRUCTURE quarticAngles="literal"> to drop the ½, as Eq. 56 of the RedMD manual '
+                'does, or "half" to keep it.',
+                self.path,
+            )
+        return _QUARTIC_FORMS[self.quartic_form or "half"]
+
+
+def _labels(label: str, outer: _Scope) -> tuple[int | None, str | None]:
+    """The fragment and the name of the term inside a tag with this label."""
+    number = label.removeprefix(FRAGMENT_LABEL)
+    if label.startswith(FRAGMENT_LABEL) and number.removeprefix("-").isdecimal():
+        return int(number), outer.term
+    if label.startswith(TERM_LABEL):
+        return outer.fragment, label.removeprefix(TERM_LABEL)
+    return outer.fragment, outer.term
+
+
+def _add_term(model: Model, name: str, term: Term | NonbondedTerm) -> None:
+    free_name, copy = name, 1
+    while free_name in model.terms:
+        copy += 1
+        free_name = f"{name}_{copy}"
+    model.terms[free_name] = term
+
+
+def _release_previous(element: Element) -> None:
+    """Free the element before this one, now that the text between them has been parsed."""
+    if (parent := element.getparent()) is not None:
+        previous = element.getprevious()
+        _check_blank(previous, parent)
+        if previous is not None:
+            parent.remove(previous)
+
+
+def _check_blank(child: Element | None, parent: Element) -> None:
+    """Refuse text after `child`, or at the start of `parent`: it may be a tag that lost its `<`."""
+    text = parent.text if child is None else child.tail
+    if child is not None and not isinstance(child.tag, str):
+        text = child.text  # An entity, which we do not expand.
+    if text and not text.isspace():
+        raise InputError(
+            f"stray text '{text.strip()[:40]}' in {parent.tag}",
+            "Make it a tag, or move it to a COMMENT.",
+        )
