@@ -1,0 +1,18 @@
+# HIV-1 protease (PDB entry 1TW7): 2 ns of Langevin dynamics at 300 K.
+# Run it from any folder: openmm-cg run examples/hiv-protease/input.ctl
+
+xml              protease.sxml
+number_of_steps  100000
+dt               0.02     ps
+
+langevin         yes
+T_end            300      K, the heat bath
+T_sim            300      K, the starting velocities
+gamma            2        1/ps
+seed             31415
+
+printfreq        10000
+out_file         output/protease.out
+outfreq          500
+dcd_file         output/protease.dcd
+dcdfreq          500

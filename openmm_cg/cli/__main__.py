@@ -1,0 +1,5 @@
+import sys
+
+from openmm_cg.cli import main
+
+sys.exit(main())

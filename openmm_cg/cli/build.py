@@ -1,0 +1,56 @@
+"""`openmm-cg build`."""
+
+import argparse
+from pathlib import Path
+
+from openmm_cg.cli.options import Commands, add_command
+from openmm_cg.common.errors import InputError
+
+
+def register(commands: Commands) -> None:
+    parser = add_command(commands, "build", "Build a model from a structure file.")
+    parser.add_argument(
+        "structure", type=Path, metavar="STRUCTURE", help="PDB, mmCIF, PDBML or PQR; may be gzipped"
+    )
+    parser.add_argument(
+        "--model", required=True, metavar="NAME", help="such as enm; `openmm-cg info` lists them"
+    )
+    parser.add_argument(
+        "-o", "--output", required=True, type=Path, metavar="OUT.sxml", help="the file to write"
+    )
+    parser.add_argument("--assembly", metavar="ID", help="build this biological assembly")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        type=_setting,
+        metavar="KEY=VALUE",
+        dest="settings",
+        help="change a setting of the model; may be repeated",
+    )
+    parser.set_defaults(command=_build)
+
+
+def _setting(word: str) -> tuple[str, str]:
+    key, _, value = map(str.strip, word.partition("="))
+    if not key or not value:
+        raise argparse.ArgumentTypeError(f"'{word}' is not of the form KEY=VALUE")
+    if key in ("assembly", "model"):
+        raise argparse.ArgumentTypeError(f"'{key}' is not a setting; use --{key}")
+    return key, value
+
+
+def _build(options: argparse.Namespace) -> None:
+    from openmm_cg.builders import build
+    from openmm_cg.formats import save
+
+    settings: dict[str, str] = {}
+    for key, value in options.settings:
+        if settings.setdefault(key, value) != value:
+            raise InputError(f"--set gives '{key}' two values", "Remove one of them.")
+    if options.output.resolve() == options.structure.resolve():
+        raise InputError("the output would replace the structure", "Give -o another name.")
+    model = build(options.structure, options.model, assembly=options.assembly, **settings)
+    options.output.parent.mkdir(parents=True, exist_ok=True)
+    save(model, options.output)
+    print(f"Wrote {options.output}: {len(model.beads):,} beads, terms {', '.join(model.terms)}")

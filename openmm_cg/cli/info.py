@@ -1,0 +1,36 @@
+"""`openmm-cg info`."""
+
+import argparse
+import platform
+from importlib.metadata import version
+
+from openmm_cg.cli.options import Commands, add_command
+
+_LIBRARIES = ("openmm", "llvmlite", "numpy", "scipy", "gemmi", "lxml")
+
+
+def register(commands: Commands) -> None:
+    parser = add_command(commands, "info", "Print versions, models, and the platforms that work.")
+    parser.set_defaults(command=_info)
+
+
+def own_version() -> str:
+    return version("openmm-cg")
+
+
+def _info(options: argparse.Namespace) -> None:
+    from openmm_cg.builders import MODELS
+    from openmm_cg.simulation.platforms import PLATFORMS, choose_platform, opencl_gpu, why_missing
+
+    print(f"openmm-cg {own_version()}")
+    print(f"Python {platform.python_version()} on {platform.system()} {platform.machine()}")
+    print(", ".join(f"{name} {version(name)}" for name in _LIBRARIES))
+    print(f"\nModels: {', '.join(MODELS)}")
+    print("\nPlatforms:")
+    for name in PLATFORMS:
+        reason = why_missing(name)
+        status = f"missing: {reason}" if reason else "available"
+        if name == "OpenCL" and not reason and not opencl_gpu():
+            status += ", but on no GPU, so auto passes it over"
+        print(f"  {name:<10} {status}")
+    print(f"  {'auto':<10} takes {choose_platform('auto', None).name}")

@@ -1,0 +1,37 @@
+"""What the commands' parsers share."""
+
+import argparse
+from collections.abc import Callable
+from typing import TypeAlias
+
+from openmm_cg.common.errors import InputError
+from openmm_cg.common.text import parse_int
+
+Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
+
+
+def add_command(commands: Commands, name: str, summary: str) -> argparse.ArgumentParser:
+    # An abbreviated flag in a user's script would break when a similar flag is added.
+    return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+
+
+def add_platform(parser: argparse.ArgumentParser, default: str) -> None:
+    parser.add_argument(
+        "--platform",
+        default=default,
+        metavar="NAME",
+        help="auto, CUDA, HIP, OpenCL, JIT, CPU or Reference (default: %(default)s)",
+    )
+
+
+def whole_number(least: int) -> Callable[[str], int]:
+    def parse(word: str) -> int:
+        try:
+            value = parse_int(word, "the value")
+        except InputError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+        if value < least:
+            raise argparse.ArgumentTypeError(f"must be at least {least}, not {word}")
+        return value
+
+    return parse

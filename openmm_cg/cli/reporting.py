@@ -1,0 +1,74 @@
+"""Messages on standard error, and failures as exit statuses."""
+
+import argparse
+import logging
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from openmm_cg.common.errors import InputError, SimulationError
+
+logger = logging.getLogger(__name__)
+
+_FAILED = 1
+_BAD_INPUT = 2
+_INTERRUPTED = 130
+
+
+def execute(parser: argparse.ArgumentParser, arguments: Sequence[str] | None) -> int:
+    """Call the `command` that the parser selects, and give the exit status."""
+    options = parser.parse_args(arguments)
+    with _messages_on_stderr():
+        try:
+            options.command(options)
+            sys.stdout.flush()
+        except InputError as error:
+            return _fail(error, _BAD_INPUT)
+        except SimulationError as error:
+            return _fail(error, _FAILED)
+        except BrokenPipeError:
+            # Python would complain again when it flushes standard output at exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return _fail("stopped, because standard output was closed.", _FAILED)
+        except OSError as error:
+            place = f"{error.filename}: " if error.filename else ""
+            remedy = "Check the name, the permissions and the space on the disk."
+            return _fail(f"{place}{error.strerror or error}. {remedy}", _FAILED)
+        except MemoryError:
+            return _fail("out of memory. Use a smaller model or shorter cut-offs.", _FAILED)
+        except KeyboardInterrupt:
+            return _fail("interrupted.", _INTERRUPTED)
+        except Exception as error:
+            from openmm import OpenMMException
+
+            if not isinstance(error, OpenMMException):
+                raise
+            return _fail(f"OpenMM failed: {error}", _FAILED)
+    return 0
+
+
+def _fail(message: object, status: int) -> int:
+    logger.error("%s", message)
+    return status
+
+
+class _Formatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        label = f"{record.levelname.lower()}: " if record.levelno >= logging.WARNING else ""
+        return label + record.getMessage()
+
+
+@contextmanager
+def _messages_on_stderr() -> Iterator[None]:
+    package = logging.getLogger("openmm_cg")
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setFormatter(_Formatter())
+    level = package.level
+    package.addHandler(handler)
+    package.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        package.removeHandler(handler)
+        package.setLevel(level)

@@ -1,0 +1,130 @@
+"""The syntax of a RedMD control file (RedMD manual, 7.1): a keyword and a value on each line."""
+
+import logging
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from openmm_cg.common.errors import InputError, unknown
+from openmm_cg.common.text import find_input, read_text
+from openmm_cg.formats.redmd.keywords import SPELLINGS, Keyword
+
+logger = logging.getLogger(__name__)
+
+_COMMENT_MARKS = ("#", "*", "//")
+_WORD = re.compile(r"""  "([^"]+)"  |  '([^']+)'  |  (\S+)  """, re.VERBOSE)
+# After a number, these are more likely meant as part of it than as a comment.
+_MISLEADING_COMMENT = re.compile(r"[0-9]{3}|\[?[fn]s\]?")
+_ANY_CASE = {spelling.lower(): keyword for spelling, keyword in SPELLINGS.items()}
+
+
+@dataclass(frozen=True)
+class _Entry:
+    keyword: Keyword
+    value: Any
+    line: int
+    text: str
+    """The keyword and the value as they were written."""
+
+
+class ControlFile:
+    """The values of a control file's keywords, each with its line, under their first spelling."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._entries: dict[str, _Entry] = {}
+        for line, words in _statements(read_text(path)):
+            try:
+                self._add(line, words)
+            except InputError as error:
+                raise error.at(path, line) from None
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._entries
+
+    def get(self, name: str, default: Any = None) -> Any:
+        return self._entries[name].value if name in self else default
+
+    def require(self, name: str, needed_by: str | None = None) -> Any:
+        """The value of a keyword that every run needs, or that the keyword `needed_by` does."""
+        if name in self:
+            return self.get(name)
+        remedy = f"Add a line '{name} VALUE', which gives {SPELLINGS[name].meaning}."
+        if needed_by is None:
+            raise InputError(f"the keyword '{name}' is missing", remedy, self.path)
+        raise self.error(needed_by, f"'{self.quote(needed_by)}' needs '{name}'", remedy)
+
+    def input_path(self, name: str) -> Path:
+        with self.blame(name):
+            return find_input(self.require(name), self.path)
+
+    def line(self, name: str) -> int:
+        return self._entries[name].line
+
+    def quote(self, name: str) -> str:
+        return self._entries[name].text
+
+    def error(self, name: str, problem: str, remedy: str) -> InputError:
+        return InputError(problem, remedy, self.path, self.line(name))
+
+    @contextmanager
+    def blame(self, name: str) -> Iterator[None]:
+        """Place errors that have no place yet on the line of a keyword."""
+        try:
+            yield
+        except InputError as error:
+            raise error.at(self.path, self.line(name) if name in self else None) from None
+
+    def warn(self, name: str, message: str) -> None:
+        logger.warning("%s:%d: '%s' %s.", self.path, self.line(name), self.quote(name), message)
+
+    def warn_of_idle_keywords(self) -> None:
+        for name, entry in self._entries.items():
+            needs = entry.keyword.needs
+            if needs and not any(map(self.get, needs)):
+                self.warn(name, f"has no effect without {' or '.join(needs)}")
+
+    def refuse_unsupported(self) -> None:
+        for name, entry in self._entries.items():
+            if entry.value in entry.keyword.unsupported:
+                raise self.error(
+                    name,
+                    f"'{entry.text}' ({entry.keyword.meaning}) is not supported in this version",
+                    "Remove the line. Runs are 'langevin yes', or 'NVE yes' with velocity Verlet.",
+                )
+
+    def _add(self, line: int, words: list[str]) -> None:
+        spelling, *rest = words
+        keyword = _ANY_CASE.get(spelling.lower())
+        if "=" in spelling or (rest and rest[0].startswith("=")):
+            raise InputError(
+                "a control file has no '='", "Put only a space between keyword and value."
+            )
+        if keyword is None:
+            raise unknown("keyword", spelling, SPELLINGS)
+        if not rest or rest[0].startswith("#") or rest[0] in _COMMENT_MARKS:
+            raise InputError(f"'{spelling}' has no value", f"Give {keyword.meaning} after it.")
+        entry = _Entry(keyword, keyword.parse(rest[0], spelling), line, f"{spelling} {rest[0]}")
+        earlier = self._entries.setdefault(keyword.name, entry)
+        if earlier.value != entry.value:
+            raise InputError(
+                f"'{entry.text}' contradicts '{earlier.text}' on line {earlier.line}",
+                "Remove one of them.",
+            )
+        if rest[1:] and rest[0][-1].isdigit() and _MISLEADING_COMMENT.fullmatch(rest[1]):
+            self.warn(keyword.name, f"is followed by '{rest[1]}', which is read as a comment")
+
+
+def is_control_file(text: str) -> bool:
+    return any(words[0].lower().split("=")[0] in _ANY_CASE for _, words in _statements(text))
+
+
+def _statements(text: str) -> Iterator[tuple[int, list[str]]]:
+    for line, content in enumerate(text.split("\n"), start=1):
+        # Joining files leaves byte-order marks inside, and DOS editors end a file with Ctrl-Z.
+        words = ["".join(groups) for groups in _WORD.findall(content.strip("\ufeff\x1a"))]
+        if words and not words[0].startswith(_COMMENT_MARKS):
+            yield line, words

@@ -1,0 +1,129 @@
+"""The keywords of a RedMD control file (RedMD manual, section 9)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from os.path import expanduser
+from pathlib import Path
+from typing import Any
+
+from openmm_cg.common.errors import InputError, unknown
+from openmm_cg.common.text import parse_float, parse_int
+
+_SWITCH_WORDS = {"yes": True, "on": True, "true": True, "no": False, "off": False, "false": False}
+_ALGORITHMS = {name.lower(): name for name in ("VelocityVerlet", "LeapFrog")}
+
+
+def _switch(word: str, what: str) -> bool:
+    if word.lower() not in _SWITCH_WORDS:
+        raise InputError(f"{what} is a switch, and cannot be '{word}'", "Write yes or no.")
+    return _SWITCH_WORDS[word.lower()]
+
+
+def _algorithm(word: str, what: str) -> str:
+    if word.lower() not in _ALGORITHMS:
+        raise unknown(what, word, _ALGORITHMS.values())
+    return _ALGORITHMS[word.lower()]
+
+
+def _path(word: str, what: str) -> Path:
+    # Unlike Path.expanduser, this leaves a name alone if it is no user's.
+    return Path(expanduser(word))  # noqa: PTH111
+
+
+def _number(parse: Callable[[str, str], float], *, zero: bool) -> Callable[[str, str], float]:
+    def checked(word: str, what: str) -> float:
+        value = parse(word, what)
+        if value < 0 or (value == 0 and not zero):
+            remedy = "Give 0 or more." if zero else "Give a value above 0."
+            raise InputError(f"{what} cannot be {word}", remedy)
+        return value
+
+    return checked
+
+
+_count = _number(parse_int, zero=True)
+_positive_count = _number(parse_int, zero=False)
+_real = _number(parse_float, zero=True)
+_positive_real = _number(parse_float, zero=False)
+
+
+@dataclass(frozen=True)
+class Keyword:
+    name: str
+    parse: Callable[[str, str], Any]
+    meaning: str
+    """Completes "it gives ..." in messages."""
+    alias: str | None = None
+    needs: tuple[str, ...] = ()
+    """It has an effect only if one of these keywords is on, or not zero."""
+    unsupported: tuple[object, ...] = ()
+    """Values that RedMD takes and we refuse."""
+
+
+MODES = ("NVE", "NVT", "momentum_scaling", "langevin", "BD", "minimize", "MC")
+
+_ON = (True,)
+_THERMAL = ("NVT", "momentum_scaling", "langevin", "BD", "MC")
+_MINIMISING = ("minimize", "MC")
+
+KEYWORDS = (
+    Keyword("xml", _path, "the model's .sxml file"),
+    Keyword("number_of_steps", _count, "the length of the run in steps"),
+    Keyword("dt", _positive_real, "the time step in ps"),
+    Keyword("number_of_processors", _positive_count, "the most threads to use"),
+    Keyword("momentum", _path, "a file of starting momenta"),
+    Keyword("seed", _count, "the seed of the random numbers"),
+    Keyword("step", _count, "the step from which a run continues"),
+    Keyword("T_sim", _real, "the temperature of the starting velocities in K"),
+    Keyword("T_end", _real, "the temperature of the heat bath in K", needs=_THERMAL),
+    Keyword("freqTranRot", _count, "the steps between removals of overall motion"),
+    # Methods
+    Keyword("NVE", _switch, "dynamics at constant energy", alias="integration"),
+    Keyword(
+        "NVE_alg_type", _algorithm, "the integrator", needs=("NVE",), unsupported=("LeapFrog",)
+    ),
+    Keyword("NVT", _switch, "the Berendsen thermostat", alias="berendsen", unsupported=_ON),
+    Keyword("tau", _positive_real, "the coupling time in ps", needs=("NVT",)),
+    Keyword("momentum_scaling", _switch, "momentum scaling", unsupported=_ON),
+    Keyword("langevin", _switch, "Langevin dynamics"),
+    Keyword("gamma", _real, "the collision rate in 1/ps", needs=("langevin", "NVT")),
+    Keyword("BD", _switch, "Brownian dynamics", unsupported=_ON),
+    Keyword("hradius", _positive_real, "the hydrodynamic radius in Å", needs=("BD",)),
+    Keyword("minimize", _switch, "minimisation", unsupported=_ON),
+    Keyword("minimize_maxF", _real, "the force at which to stop", needs=_MINIMISING),
+    Keyword("minimize_maxit", _count, "the most minimisation steps", needs=_MINIMISING),
+    Keyword("linesearch_maxit", _count, "the most line-search steps", needs=_MINIMISING),
+    Keyword("MC", _switch, "Monte Carlo search", unsupported=_ON),
+    Keyword("MC_nAngles", _count, "the dihedrals changed in a move", needs=("MC",)),
+    # Constraints
+    Keyword("shake", _switch, "SHAKE constraints", unsupported=_ON),
+    Keyword("shake_tol", _positive_real, "SHAKE's tolerance in Å", needs=("shake",)),
+    Keyword("shake_maxit", _count, "SHAKE's most iterations", needs=("shake",)),
+    Keyword("rattle", _switch, "RATTLE constraints", unsupported=_ON),
+    Keyword("rattle_tol", _positive_real, "RATTLE's tolerance in Å", needs=("rattle",)),
+    Keyword("rattle_maxit", _count, "RATTLE's most iterations", needs=("rattle",)),
+    # Output
+    Keyword("printfreq", _count, "the steps between lines of status"),
+    Keyword("out_file", _path, "the name of the energy table", needs=("outfreq",)),
+    Keyword("outfreq", _count, "the steps between rows of energies"),
+    Keyword("dcd_file", _path, "the name of the DCD trajectory", needs=("dcdfreq",)),
+    Keyword("dcdfreq", _count, "the steps between DCD frames"),
+    Keyword("pdb_file", _path, "the name of the PDB trajectory", needs=("pdbfreq",)),
+    Keyword("pdbfreq", _count, "the steps between PDB frames"),
+    Keyword("xyz_file", _path, "the name of the XYZ trajectory", needs=("xyzfreq",)),
+    Keyword("xyzfreq", _count, "the steps between XYZ frames", alias="xyz_freq"),
+    Keyword("vel_file", _path, "the name of the file of velocities", needs=("velfreq",)),
+    Keyword("velfreq", _count, "the steps between frames of velocities"),
+    Keyword("restart", _switch, "restart files", unsupported=_ON),
+    Keyword("restart_input", _path, "the control file for a restart", needs=("restart",)),
+    Keyword("restart_coord", _path, "the coordinates for a restart", needs=("restart",)),
+    Keyword("restart_mom", _path, "the momenta for a restart", needs=("restart",)),
+    Keyword("restartfreq", _count, "the steps between restart files", needs=("restart",)),
+)
+
+SPELLINGS = {
+    spelling: keyword
+    for keyword in KEYWORDS
+    for spelling in (keyword.name, keyword.alias)
+    if spelling
+}

@@ -1,0 +1,61 @@
+"""RedMD's text output (RedMD manual, 7.4 and 7.5), in Å, ps and kcal/mol."""
+
+from collections.abc import Iterable
+
+from openmm_cg.common.arrays import Floats
+from openmm_cg.common.units import ANGSTROM, KCAL
+from openmm_cg.model import Beads
+from openmm_cg.simulation import Frame, Writer
+
+_SUMS = ("TOTAL", "KINETIC", "POTENTIAL")
+
+
+class EnergyWriter(Writer):
+    def header(self, first: Frame) -> bytes:
+        return _heading([*_SUMS, *first.model.terms])
+
+    def record(self, frame: Frame) -> bytes:
+        terms = [frame.term_energies[name] / KCAL for name in frame.model.terms]
+        return _row(frame.step, [*_sums(frame), *terms], decimals=6)
+
+
+class StatusWriter(Writer):
+    """What `printfreq` prints. The manual shows no sample, so the columns are our choice."""
+
+    def header(self, first: Frame) -> bytes:
+        return _heading(["TIME[ps]", "TEMPERATURE[K]", *_SUMS])
+
+    def record(self, frame: Frame) -> bytes:
+        return _row(frame.step, [frame.time, frame.temperature, *_sums(frame)], decimals=3)
+
+
+class XyzWriter(Writer):
+    def __init__(self, beads: Beads, title: str) -> None:
+        self._lead = f"{len(beads)}\n{title} time [ps]:"
+        names = [name.replace("%", "%%") for name in beads.names.tolist()]
+        self._template = "".join(f"{name} %.6f %.6f %.6f\n" for name in names)
+
+    def record(self, frame: Frame) -> bytes:
+        values = (self._vectors(frame) / ANGSTROM).ravel().tolist()
+        return f"{self._lead} {frame.time:.6f}\n{self._template % tuple(values)}".encode()
+
+    def _vectors(self, frame: Frame) -> Floats:
+        return frame.positions
+
+
+class VelWriter(XyzWriter):
+    def _vectors(self, frame: Frame) -> Floats:
+        return frame.velocities
+
+
+def _sums(frame: Frame) -> list[float]:
+    kinetic, potential = frame.kinetic_energy / KCAL, frame.potential_energy / KCAL
+    return [kinetic + potential, kinetic, potential]
+
+
+def _heading(names: Iterable[str]) -> bytes:
+    return f"{'# STEP':<10}{''.join(f' {name:>15}' for name in names)}\n".encode()
+
+
+def _row(step: int, values: Iterable[float], decimals: int) -> bytes:
+    return f"{step:<10}{''.join(f' {value:z15.{decimals}f}' for value in values)}\n".encode()

@@ -1,0 +1,36 @@
+"""Input files that describe a run, told apart by their content."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from openmm_cg.common.errors import InputError
+from openmm_cg.common.text import read_text
+from openmm_cg.formats.redmd.control import is_control_file
+from openmm_cg.formats.redmd.run import read_control_run
+from openmm_cg.simulation import Overrides, RunSettings
+
+
+@dataclass(frozen=True)
+class Dialect:
+    name: str
+    recognises: Callable[[str], bool]
+    """Given the text. It must pass a file with mistakes, so that `read` can name them."""
+    read: Callable[[Path, Overrides], RunSettings]
+
+
+# The first that recognises a file reads it.
+DIALECTS = (Dialect("a RedMD control file", is_control_file, read_control_run),)
+
+
+def read_run(path: Path, overrides: Overrides) -> RunSettings:
+    """The settings of a run, with all of its input read and checked."""
+    text = read_text(path)
+    for dialect in DIALECTS:
+        if dialect.recognises(text):
+            return dialect.read(path, overrides)
+    raise InputError(
+        f"this is not {' or '.join(dialect.name for dialect in DIALECTS)}",
+        "To run a model, name it in a control file, on a line such as 'xml model.sxml'.",
+        path,
+    )

@@ -1,0 +1,51 @@
+"""Trajectories in CHARMM's DCD format: single precision, Å, no unit cell."""
+
+import struct
+from typing import BinaryIO
+
+import numpy as np
+
+from openmm_cg.common.units import ANGSTROM
+from openmm_cg.simulation.frame import Frame
+from openmm_cg.simulation.output import Writer
+
+_AKMA_TIME = 0.04888821  # ps
+_CHARMM_VERSION = 24
+_LARGEST_INT32 = 2**31 - 1
+_TITLE = struct.pack("<i80s", 1, b"Written by openmm-cg".ljust(80))
+_CONTROL = struct.Struct("<4s4i20xf36xi")
+_COUNTS_OFFSET = 8
+_MARKERS = 8  # Fortran puts its length before and after each record.
+_HEADER_SIZE = _CONTROL.size + len(_TITLE) + 4 + 3 * _MARKERS
+
+
+class DcdWriter(Writer):
+    def __init__(self, bead_count: int, period: int) -> None:
+        self._bead_count = bead_count
+        self._period = period
+
+    def header(self, first: Frame) -> bytes:
+        step_size = first.step_size / _AKMA_TIME
+        control = _CONTROL.pack(b"CORD", *self._counts(0), step_size, _CHARMM_VERSION)
+        return b"".join(map(_fortran, (control, _TITLE, struct.pack("<i", self._bead_count))))
+
+    def record(self, frame: Frame) -> bytes:
+        axes = np.ascontiguousarray(frame.positions.T / ANGSTROM, "<f4")
+        return b"".join(_fortran(axis.tobytes()) for axis in axes)
+
+    def update_header(self, file: BinaryIO) -> None:
+        end = file.tell()
+        frames = (end - _HEADER_SIZE) // (3 * (4 * self._bead_count + _MARKERS))
+        file.seek(_COUNTS_OFFSET)
+        file.write(struct.pack("<4i", *self._counts(frames)))
+        file.seek(end)
+
+    def _counts(self, frames: int) -> list[int]:
+        """Frames, first step, period and last step. A count too large for its field saturates."""
+        counts = (frames, 0, self._period, max(frames - 1, 0) * self._period)
+        return [min(count, _LARGEST_INT32) for count in counts]
+
+
+def _fortran(content: bytes) -> bytes:
+    marker = struct.pack("<i", len(content))
+    return marker + content + marker

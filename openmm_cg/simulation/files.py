@@ -1,0 +1,49 @@
+"""Care for the files that output could destroy."""
+
+import logging
+import os
+from collections.abc import Iterable, Mapping
+from itertools import count
+from pathlib import Path
+
+from openmm_cg.common.errors import InputError
+
+logger = logging.getLogger(__name__)
+
+
+def check_destination(path: Path, taken: Mapping[Path, str]) -> None:
+    """Refuse a path that cannot be written or is `taken`, which says what each file is for."""
+    target = path.resolve()
+    for other, role in taken.items():
+        if target == other.resolve():
+            raise InputError(f"'{path}' is already {role}", "Give this output another name.")
+    if target.is_dir():
+        raise InputError(f"'{path}' is a folder", "Name a file for this output.")
+    existing = next(place for place in (target, *target.parents) if place.exists())
+    if existing != target and not existing.is_dir():
+        raise InputError(
+            f"'{path}' cannot be created, because '{existing}' is a file", "Choose another folder."
+        )
+    if not os.access(existing, os.W_OK):
+        raise InputError(
+            f"there is no permission to write '{path}'", "Choose another name or folder."
+        )
+
+
+def back_up(paths: Iterable[Path]) -> None:
+    """Rename those files that hold anything: run.dcd to run.backup1.dcd, all with one number."""
+    # A link stays, so that new output goes where it points.
+    targets = [path.resolve() if path.is_symlink() else path for path in paths]
+    earlier = [path for path in targets if path.is_file() and path.stat().st_size]
+    number = next(
+        number
+        for number in count(1)
+        if not any(os.path.lexists(_backup_name(path, number)) for path in targets)
+    )
+    for path in earlier:
+        backup = path.rename(_backup_name(path, number))
+        logger.info("Moved the earlier %s to %s", path, backup)
+
+
+def _backup_name(path: Path, number: int) -> Path:
+    return path.with_stem(f"{path.stem}.backup{number}")

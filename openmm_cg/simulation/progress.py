@@ -1,0 +1,42 @@
+"""How far a run has come, on standard error."""
+
+import logging
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from tqdm import tqdm
+
+logger = logging.getLogger(__name__)
+
+_SECONDS_BETWEEN_LINES = 60.0
+_FIGURES = "step {n_fmt} of {total_fmt}, {rate_noinv_fmt}, {remaining} left"
+
+
+@contextmanager
+def show_progress(total: int) -> Iterator[Callable[[int], object]]:
+    """A function to call with each step reached. A terminal gets a bar, a log a line a minute."""
+    if not sys.stderr.isatty():
+        yield _ProgressLog(total)
+        return
+    layout = "{percentage:3.0f}%|{bar}| " + _FIGURES
+    with tqdm(
+        total=total, unit=" steps", unit_scale=True, bar_format=layout, dynamic_ncols=True
+    ) as bar:
+        yield lambda step: bar.update(step - bar.n)
+
+
+class _ProgressLog:
+    def __init__(self, total: int) -> None:
+        self._total = total
+        self._start = self._last_line = time.monotonic()
+
+    def __call__(self, step: int) -> None:
+        now = time.monotonic()
+        if now - self._last_line >= _SECONDS_BETWEEN_LINES:
+            self._last_line = now
+            layout = "{percentage:.0f}%, " + _FIGURES
+            elapsed = now - self._start
+            line = tqdm.format_meter(step, self._total, elapsed, unit=" steps", bar_format=layout)
+            logger.info("%s", line)
