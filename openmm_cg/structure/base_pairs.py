@@ -15,8 +15,8 @@ _ACCEPTORS = (
 )
 
 _IDEAL_HYDROGEN_BOND = 3.0 * ANGSTROM
-_LONGEST_HYDROGEN_BOND = 3.7 * ANGSTROM
-_LARGEST_STAGGER = 2.0 * ANGSTROM  # stacked bases are 3.4 Å apart
+_LONGEST_HYDROGEN_BOND = 3.8 * ANGSTROM  # generous, for the frayed ends of helices
+_LARGEST_STAGGER = 2.5 * ANGSTROM  # stacked bases are 3.4 Å apart
 _LARGEST_TILT = 50 * DEGREE
 _LEAST_SCORE = 0.5
 

@@ -47,7 +47,7 @@ class Category:
         words = self.text(item)
         words = np.where(words == "", default, words)
         try:
-            values = words.astype(np.float64)
+            values = np.array(words.tolist(), dtype=np.float64)
             if np.isfinite(values).all():
                 return values
         except ValueError:
@@ -55,10 +55,11 @@ class Category:
         # A number may carry its uncertainty, as in 1.234(5).
         return self._parsed(np.strings.partition(words, "(")[0], item, is_whole=False)
 
-    def ints(self, *items: str) -> Ints:
+    def ints(self, *items: str, default: str = "") -> Ints:
         words = self.text(*items)
+        words = np.where(words == "", default, words)
         try:
-            return words.astype(np.int64)
+            return np.array(words.tolist(), dtype=np.int64)
         except (ValueError, OverflowError):
             return self._parsed(words, items[0], is_whole=True).astype(np.int64)
 
@@ -81,7 +82,8 @@ Categories = dict[str, Category]
 def read_mmcif(text: str, source: str) -> Categories:
     """The categories that we use, from the first block that has atoms."""
     try:
-        document = gemmi.cif.read_string(text)
+        # CIF allows only ASCII, but editors leave more in titles and names, which we do not use.
+        document = gemmi.cif.read_string(text.replace("\xa0", " ").encode("ascii", "replace"))
     except (RuntimeError, ValueError) as error:
         place = re.match(r"\w+:(\d+)\S*( in \S+)? *", str(error))
         raise InputError(
@@ -98,8 +100,14 @@ def read_mmcif(text: str, source: str) -> Categories:
         table = block.find_mmcif_category(f"_{name}.")
         category.size = len(table)
         for index, tag in enumerate(table.tags if table else []):
-            values = list(map(gemmi.cif.as_string, table.column(index)))
-            category.columns[_item(tag.partition(".")[2])] = np.array(values, dtype=str)
+            if not tag.endswith("_esd"):  # a fifth of a large file, and never used
+                values = list(map(gemmi.cif.as_string, table.column(index)))
+                category.columns[_item(tag.partition(".")[2])] = np.array(values, dtype=str)
+    # gemmi knows no line within a loop, but nearly all files give each atom a line of its own.
+    lines = enumerate(text.split("\n"), start=1)
+    atom_lines = [number for number, line in lines if line.startswith(("ATOM", "HETATM"))]
+    if len(atom_lines) == categories["atom_site"].size:
+        categories["atom_site"].lines = atom_lines
     return categories
 
 

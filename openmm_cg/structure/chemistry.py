@@ -102,6 +102,7 @@ def _tabulated_parent(name: str) -> str | None:
         return None
     letter = info.one_letter_code.upper()
     if info.is_amino_acid():
+        letter = {"U": "C", "O": "K"}.get(letter, letter)  # selenocysteine and pyrrolysine
         parent = gemmi.expand_one_letter(letter, gemmi.ResidueKind.AA)
         return standard_parent(parent or "") or "UNK"
     if info.is_nucleic_acid() and letter in _BASES:

@@ -6,12 +6,14 @@ atom record is checked and put in standard form before gemmi sees it.
 
 import logging
 import re
+from collections import Counter
 from dataclasses import dataclass, field
 from itertools import groupby
 
 import gemmi
 import numpy as np
 
+from openmm_cg.common.arrays import Strings
 from openmm_cg.common.errors import InputError
 from openmm_cg.structure.chemistry import standard_parent
 from openmm_cg.structure.entry import Entry, Placement, Records, ResidueId
@@ -19,6 +21,7 @@ from openmm_cg.structure.entry import Entry, Placement, Records, ResidueId
 _REDMD_RECORDS = ("HELI", "COIL", "TAIL")
 _ATOM_RECORD = re.compile(r"HETATM|ATOM(?![A-Z])|(HELI|COIL|TAIL)(?![A-Z])")
 _HEADER_RECORDS = ("HELIX ", "SHEET ", "MODRES", "REMARK 350")
+_OLD_LINE_LABEL = re.compile(r"(?<=^.{72})\d\w{3}[ \w]{3}\d *$")  # entry code and line number
 _NUMBER = re.compile(r" *[+-]?(\d+\.\d*|\.\d+) *", re.ASCII)
 _OPTIONAL_NUMBER = re.compile(r" *([+-]?(\d+\.?\d*|\.\d+))? *", re.ASCII)
 # Past 9999, programs count in hybrid-36 or hexadecimal, or give up and print stars.
@@ -81,7 +84,7 @@ def _first_model(text: str) -> _FirstModel:
         elif line.startswith(("END", "MODEL")):
             has_ended = bool(model.atoms)
         elif line.startswith(_HEADER_RECORDS) and model.model_count == 1 and not has_ended:
-            model.header.append(line[:72].ljust(80))
+            model.header.append(_OLD_LINE_LABEL.sub("", line).ljust(80))
     return model
 
 
@@ -136,10 +139,12 @@ def _pdb_records(model: _FirstModel, source: str) -> Records:
         for atom in residue
     ]
     names, altlocs, numbers, xyz, occupancies, b_factors = map(np.array, zip(*rows, strict=True))
-    residue_names, chains = np.array([_name_and_chain(line) for line in model.atoms]).T
+    residue_names, chains = _names_and_chains(model.atoms)
     codes = np.array([line[26].strip() for line in model.atoms])
     is_fifth_digit = np.strings.isdigit(codes)
     numbers[is_fifth_digit] = 10 * numbers[is_fifth_digit] + codes[is_fifth_digit].astype(int)
+    # Docking programs put a charge where the segment belongs.
+    segments = ["" if "." in line[70:76] else line[72:76].strip() for line in model.atoms]
     kinds = np.array([line[:4] for line in model.atoms])
     return Records(
         names=names,
@@ -153,7 +158,7 @@ def _pdb_records(model: _FirstModel, source: str) -> Records:
         numbers=numbers,
         insertion_codes=np.where(is_fifth_digit, "", codes),
         chains=chains,
-        segments=np.array([line[72:76].strip() for line in model.atoms]),
+        segments=np.array(segments),
         sections=np.array(model.sections),
         groups=chains,
         is_hetero=kinds == "HETA",
@@ -173,12 +178,14 @@ def _standard_form(atoms: list[str]) -> str:
     )
 
 
-def _name_and_chain(line: str) -> tuple[str, str]:
-    """Column 21 is the end of a long residue name, or the start of a long chain identifier."""
-    long_name, name = line[17:21].strip(), line[17:20].strip()
-    if " " not in line[20:22] and standard_parent(name) and not standard_parent(long_name):
-        return name, line[20:22]
-    return long_name, line[21].strip()
+def _names_and_chains(atoms: list[str]) -> tuple[Strings, Strings]:
+    """Column 21 ends a long residue name, unless it starts a chain of several standard residues."""
+    labels = [line[17:22] for line in atoms]
+    kinds = Counter(label[3:] for label in set(labels) if standard_parent(label[:3].strip()))
+    widths = [3 if kinds[label[3:]] > 1 and label[4] != " " else 4 for label in labels]
+    names = [label[:width].strip() for label, width in zip(labels, widths, strict=True)]
+    chains = [label[width:].strip() for label, width in zip(labels, widths, strict=True)]
+    return np.array(names), np.array(chains)
 
 
 def _pqr_records(model: _FirstModel, source: str) -> Records:

@@ -42,8 +42,6 @@ def _records(atoms: Category) -> Records:
     is_hetero = atoms.text("group_pdb") == "HETATM"
     if atoms.has("label_seq_id"):
         is_hetero |= atoms.text("label_seq_id") == ""
-    has_numbers = atoms.text("auth_seq_id", "label_seq_id") != ""
-    atoms.columns["no_number"] = np.where(has_numbers | ~is_hetero, "", "0")
     blank = np.full(atoms.size, "")
     return Records(
         names=atoms.text("auth_atom_id", "label_atom_id"),
@@ -53,7 +51,7 @@ def _records(atoms: Category) -> Records:
         occupancies=atoms.floats("occupancy", default="1"),
         b_factors=atoms.floats("b_iso_or_equiv", default="0"),
         residue_names=atoms.text("auth_comp_id", "label_comp_id"),
-        numbers=atoms.ints("auth_seq_id", "label_seq_id", "no_number"),
+        numbers=atoms.ints("auth_seq_id", "label_seq_id", default="0"),
         insertion_codes=atoms.text("pdbx_pdb_ins_code"),
         chains=atoms.text("auth_asym_id", "label_asym_id"),
         segments=blank,

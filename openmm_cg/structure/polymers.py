@@ -18,6 +18,8 @@ from openmm_cg.structure.tables import run_indices, run_starts
 def select_polymers(entry: Entry, source: str) -> tuple[Monomers, Records, Ints]:
     """The residues of polymers, their atom records, and the residue index of each record."""
     is_water = np.isin(entry.records.residue_names, chemistry.WATERS)
+    if is_water.all():
+        raise _no_polymer()
     records = entry.records.take(~is_water)
     names = np.array(list(map(chemistry.modern_name, records.names.tolist())), dtype=str)
     records, residues = first_conformers(replace(records, names=names))
@@ -26,15 +28,19 @@ def select_polymers(entry: Entry, source: str) -> tuple[Monomers, Records, Ints]
     if kept.any():
         kept[kept] = _in_polymer(monomers.take(kept))
     if not kept.any():
-        raise InputError(
-            "there is no chain of amino acids or nucleotides",
-            "Give a protein or nucleic acid, with standard residue names in ATOM records.",
-        )
+        raise _no_polymer()
     dropped = Counter(monomers.names[~kept].tolist())
     counts = [f"{count} {name}" for name, count in dropped.most_common()]
     warn(source, "left out, as not amino acids or nucleotides of a chain", counts)
     rows = kept[residues]
     return monomers.take(kept), records.take(rows), run_indices(kept)[residues[rows]]
+
+
+def _no_polymer() -> InputError:
+    return InputError(
+        "there is no chain of amino acids or nucleotides",
+        "Give a protein or nucleic acid, with standard residue names in ATOM records.",
+    )
 
 
 def _monomers(records: Records, residues: Ints, declared: dict[str, str]) -> Monomers:
@@ -73,7 +79,7 @@ def _parents(first: Records, atom_names: list[Strings], declared: dict[str, str]
     parents = [
         chemistry.parent_of(name, set(atoms.tolist()), declared.get(name, ""), is_dna) or ""
         for name, atoms, is_dna in zip(
-            first.residue_names.tolist(), atom_names, with_thymine, strict=False
+            first.residue_names.tolist(), atom_names, with_thymine, strict=True
         )
     ]
     return np.array(parents, dtype=str)
@@ -85,8 +91,8 @@ def _in_polymer(monomers: Monomers) -> Bools:
     is_joined = follows | np.append(follows[1:], False)
     is_standard = np.array([chemistry.standard_parent(x) is not None for x in monomers.names])
     sections = run_indices(run_starts(monomers.chains, monomers.segments, monomers.sections))
-    # Simulation programs write a free amino acid in ATOM records, but in a section of its own.
-    is_free = (np.bincount(sections)[sections] == 1) & monomers.is_last & is_joined.any()
+    # Simulation programs write a free amino acid in ATOM records, but apart from the chains.
+    is_free = ~np.isin(sections, sections[is_joined]) & monomers.is_last & is_joined.any()
     kept: Bools = is_joined | (is_standard & ~monomers.is_hetero & ~is_free)
     rows = np.arange(len(monomers))
     before = np.maximum.accumulate(np.where(kept, rows, 0))

@@ -141,7 +141,7 @@ def _chain_labels(firsts: Monomers, source: str) -> Strings:
 def _report_gaps(atoms: Atoms, residues: Residues, source: str) -> None:
     starts_chain = run_starts(residues.chains)
     breaks = []
-    for after in np.flatnonzero(run_starts(residues.fragments) & ~starts_chain):
+    for after in np.flatnonzero(run_starts(residues.fragments) & ~starts_chain).tolist():
         sites = residues.sites[after - 1 : after + 1]
         distance = np.linalg.norm(np.subtract(*atoms.positions[sites])) / ANGSTROM
         span = f" ({distance:.1f} Å)" if sites.min() >= 0 else ""
