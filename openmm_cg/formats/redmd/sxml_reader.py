@@ -1,13 +1,15 @@
 """The reader of .sxml. It streams, so time and memory grow in step with the file."""
 
 import logging
+import re
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from openmm_cg.common.errors import InputError, nearest, unknown
-from openmm_cg.common.text import PathLike, parse_int
-from openmm_cg.common.xml import Element, line_of, xml_events
+from openmm_cg.common.errors import InputError, unknown
+from openmm_cg.common.text import PathLike, parse_int, read_text
+from openmm_cg.common.xml import Element, xml_events
 from openmm_cg.formats.redmd.sxml_grammar import DOCUMENT, TUNING, checked
 from openmm_cg.formats.redmd.sxml_tables import AtomTable, ListedTable, PairTable, required
 from openmm_cg.formats.redmd.sxml_tags import (
@@ -24,6 +26,7 @@ logger = logging.getLogger(__name__)
 
 # The factor on kTheta1·(θ - θ0)² in each reading of ANGLE_QUAR.
 _QUARTIC_FORMS = {"half": 0.5, "literal": 1.0}
+_MARKUP = re.compile(r"<!--.*?-->|<!\[CDATA\[.*?]]>|<\?.*?\?>|(<[^/!])", re.DOTALL)
 
 
 def read_sxml(path: PathLike) -> Model:
@@ -35,14 +38,22 @@ def read_sxml(path: PathLike) -> Model:
             else:
                 reader.end(element)
         except InputError as error:
-            raise error.at(path, line_of(element)) from None
+            raise error.at(path, _line_of(path, reader.place)) from None
     return reader.model()
+
+
+def _line_of(path: PathLike, place: int) -> int:
+    """The line of the tag with this place, since lxml only estimates lines past 65,535."""
+    text = read_text(path)
+    starts = (match.start() for match in _MARKUP.finditer(text) if match[1])
+    return text.count("\n", 0, next(islice(starts, place - 1, None), None)) + 1
 
 
 class _Scope(NamedTuple):
     """An open tag, and what its children inherit."""
 
     tag: str
+    place: int
     attributes: dict[str, str]
     fragment: int | None = None
     term: str | None = None
@@ -51,7 +62,9 @@ class _Scope(NamedTuple):
 class _Reader:
     def __init__(self, path: PathLike) -> None:
         self.path = path
-        self.scopes = [_Scope(DOCUMENT, {})]
+        self.scopes = [_Scope(DOCUMENT, 0, {})]
+        # Tags are counted as they open, and `place` is the count at the one that errors point to.
+        self.opened = self.place = 0
         self.comments: list[str] = []
         self.is_ours = False
         self.quartic_form: str | None = None
@@ -63,20 +76,21 @@ class _Reader:
         # An id gets a slot when it is first met, and the slot a bead when its ATOM is.
         self.slots: dict[str, int] = {}
         self.bead_of_slot: list[int] = []
-        self.awaited: dict[str, int | None] = {}
+        self.awaited: dict[str, int] = {}
 
     def start(self, element: Element) -> None:
+        self.opened = self.place = self.opened + 1
         outer = self.scopes[-1]
         name, own = checked(element, outer.tag)
         _release_previous(element)
         attributes = outer.attributes | own if outer.attributes else own
-        fragment, term = _labels(own["label"], outer) if "label" in own else outer[2:]
-        self.scopes.append(_Scope(name, attributes, fragment, term))
+        fragment, term = _labels(own.get("label", ""), outer)
+        self.scopes.append(_Scope(name, self.place, attributes, fragment, term))
         if tag := TAGS.get(name):
             if tag.nonbonded:
                 self._start_nonbonded(tag, attributes)
             else:
-                self._add_row(tag, attributes, term, element)
+                self._add_row(tag, attributes, term)
         elif name == "ATOM":
             self._add_atom(attributes, fragment)
         elif name == "PAIR":
@@ -91,7 +105,9 @@ class _Reader:
         if scope.tag == "COMMENT":
             self._add_comment((element.text or "").strip())
             return
+        self.place = self.opened
         _check_blank(element[-1] if len(element) else None, element)
+        self.place = scope.place
         if scope.tag == "MOLECULE":
             self._end_molecule()
         elif self.scopes[-1].tag == "NONBONDED":
@@ -125,14 +141,12 @@ class _Reader:
         self.bead_of_slot[self.slots[name]] = len(self.atoms)
         self.atoms.add(attributes, self.molecule, fragment)
 
-    def _add_row(
-        self, tag: Tag, attributes: dict[str, str], term: str | None, element: Element
-    ) -> None:
+    def _add_row(self, tag: Tag, attributes: dict[str, str], term: str | None) -> None:
         names = required(tag.name, attributes, tag.id_attributes)
         for name in names:
             if name not in self.slots:
                 self._add_slot(name)
-                self.awaited[name] = line_of(element)
+                self.awaited[name] = self.place
         if (tag, term) not in self.listed:
             self.listed[tag, term] = ListedTable(tag)
         self.listed[tag, term].add(attributes, [self.slots[name] for name in names])
@@ -142,11 +156,10 @@ class _Reader:
         self.bead_of_slot.append(-1)
 
     def _end_molecule(self) -> None:
-        for name, line in self.awaited.items():
-            match = nearest(name, self.slots.keys() - self.awaited.keys())
-            remedy = f"The nearest one is '{match}'." if match else "Add the ATOM."
+        for name, place in self.awaited.items():
+            self.place = place
             raise InputError(
-                f"no ATOM of this MOLECULE has the id '{name}'", remedy, self.path, line
+                f"no ATOM of this MOLECULE has the id '{name}'", "Correct it, or add the ATOM."
             )
         self.slots.clear()
         self.molecule += 1
@@ -183,9 +196,8 @@ class _Reader:
 
 def _labels(label: str, outer: _Scope) -> tuple[int | None, str | None]:
     """The fragment and the name of the term inside a tag with this label."""
-    number = label.removeprefix(FRAGMENT_LABEL)
-    if label.startswith(FRAGMENT_LABEL) and number.removeprefix("-").isdecimal():
-        return int(number), outer.term
+    if label.startswith(FRAGMENT_LABEL) and (number := re.fullmatch(r"\w+ (-?\d{1,18})", label)):
+        return int(number[1]), outer.term
     if label.startswith(TERM_LABEL):
         return outer.fragment, label.removeprefix(TERM_LABEL)
     return outer.fragment, outer.term
@@ -215,6 +227,6 @@ def _check_blank(child: Element | None, parent: Element) -> None:
         text = child.text  # An entity, which we do not expand.
     if text and not text.isspace():
         raise InputError(
-            f"stray text '{text.strip()[:40]}' in {parent.tag}",
+            f"stray text '{text.strip()[:40]}' next to this tag",
             "Make it a tag, or move it to a COMMENT.",
         )
