@@ -1,0 +1,35 @@
+"""How many threads to use."""
+
+import os
+from pathlib import Path
+
+from openmm_cg.jit.reading.system import System
+
+# Rough nanoseconds of one step, and the least that repays a thread for meeting the others.
+_PER_BEAD, _PER_LISTED_BEAD, _PER_BEAD_IN_PAIR_FORCE = 15, 1.2, 60
+_LEAST_PER_THREAD = 15_000
+
+
+def useful_threads(system: System) -> int:
+    """Judged from the System alone, never by a clock, because it sets the order of sums."""
+    beads = len(system.masses)
+    work = beads * (_PER_BEAD + _PER_BEAD_IN_PAIR_FORCE * len(system.pair_forces))
+    work += sum(force.beads.size for force in system.listed_forces) * _PER_LISTED_BEAD
+    return max(1, int(work / _LEAST_PER_THREAD))
+
+
+def available_cores() -> int:
+    """The cores that this process may use, within its affinity and its container's quota."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return max(1, min(cores or 1, _quota() or cores or 1))
+
+
+def _quota() -> int | None:
+    cgroup = Path("/sys/fs/cgroup")
+    for names in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
+        try:
+            quota, period = map(int, " ".join((cgroup / n).read_text() for n in names).split())
+        except (OSError, ValueError):
+            continue
+        return max(1, quota // period) if quota > 0 else None
+    return None

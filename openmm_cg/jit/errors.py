@@ -1,0 +1,5 @@
+"""The JIT's one error."""
+
+
+class UnsupportedError(Exception):
+    """Something that OpenMM can run and the JIT cannot compile. The message names it."""

@@ -1,0 +1,1 @@
+"""OpenMM's algebraic expressions: parsed, simplified and differentiated."""

@@ -1,0 +1,1 @@
+"""The kernels that compute forces and energies."""

@@ -1,0 +1,109 @@
+"""The energy of one row of beads and the forces on them, whatever way the rows are stored."""
+
+from collections.abc import Callable, Mapping, Set
+from functools import cache, reduce
+from itertools import pairwise
+
+from openmm_cg.jit.codegen.elementary import atan2, fast_reciprocal, fast_reciprocal_sqrt
+from openmm_cg.jit.codegen.emitter import Emitter
+from openmm_cg.jit.codegen.values import F32, F64, Value, constant
+from openmm_cg.jit.codegen.vectors import Vec3
+from openmm_cg.jit.expressions.algebra import Expr, variable
+from openmm_cg.jit.expressions.functions import derivative
+from openmm_cg.jit.expressions.hoisting import hoist
+from openmm_cg.jit.reading.system import Coordinate, Force
+
+# The vector from the bead at one place to the bead at another. From None, it is a position.
+Link = tuple[int | None, int]
+Measure = Callable[[int | None, int], Vec3]
+
+
+class Interaction:
+    """A force's formulas, with the parts that depend only on the `fixed` variables taken out."""
+
+    def __init__(self, force: Force, fixed: Set[str]) -> None:
+        self._tables = force.tables
+        self._coordinates = [c for c in force.coordinates if c.name in force.energy.variables]
+        # The gradient of a squared length is twice the vector, and the 2 is free here.
+        slopes = [
+            derivative(force.energy, c.name) * (2 if c.kind == "square" else 1)
+            for c in self._coordinates
+        ]
+        (self._energy, *self._slopes), self.hoisted = hoist([force.energy, *slopes], fixed)
+        # Single precision holds a separation well, but not a position far from the origin.
+        self.precision = F64 if any(len(c.places) == 1 for c in self._coordinates) else F32
+
+    def variables(self, for_energy: bool) -> frozenset[str]:
+        roots = [self._energy] if for_energy else self._slopes
+        return frozenset().union(*(root.variables for root in roots))
+
+    def energy(self, measure: Measure, variables: Mapping[str, Value]) -> Value:
+        emit, _ = self._emitter(measure, variables)
+        return emit(self._energy).to(self.precision)
+
+    def pulls(
+        self,
+        measure: Measure,
+        variables: Mapping[str, Value],
+        masked: Callable[[Value], Value],
+    ) -> dict[Link, Vec3]:
+        """The energy's gradient in each link: the force on its start, and minus that on its end."""
+        emit, gradients = self._emitter(measure, variables)
+        pulls: dict[Link, list[Vec3]] = {}
+        for formula, gradient in zip(self._slopes, gradients, strict=True):
+            slope = masked(emit(formula).to(self.precision))
+            for link, direction in gradient.items():
+                pulls.setdefault(link, []).append(direction * slope)
+        return {link: reduce(Vec3.__add__, parts).to(F32) for link, parts in pulls.items()}
+
+    def _emitter(
+        self, measure: Measure, variables: Mapping[str, Value]
+    ) -> tuple[Emitter, list[dict[Link, Vec3]]]:
+        measure = cache(measure)
+        known: dict[Expr, Value] = {}
+        gradients = []
+        for coordinate in self._coordinates:
+            links: list[Link] = [*pairwise(coordinate.places)] or [(None, coordinate.places[0])]
+            value, directions = _measure(coordinate, [measure(*link) for link in links])
+            gradients.append(dict(zip(links, directions, strict=True)))
+            symbol = variable(coordinate.name)
+            known[symbol] = value
+            if coordinate.kind == "square":
+                # LLVM drops whichever of these the formula does not use.
+                known[symbol**-1] = fast_reciprocal(value)
+                known[symbol**-0.5] = fast_reciprocal_sqrt(value)
+                known[symbol**0.5] = value * known[symbol**-0.5]
+        return Emitter(variables, self._tables, known), gradients
+
+
+def _measure(coordinate: Coordinate, links: list[Vec3]) -> tuple[Value, list[Vec3]]:
+    """A coordinate's value, and its gradient in each link (halved for a squared distance)."""
+    match coordinate.kind:
+        case "square":
+            return links[0].square(), links
+        case "angle":
+            return _angle(*links)
+        case "dihedral":
+            return _dihedral(*links)
+    unit = Vec3(constant(axis == coordinate.kind, F64) for axis in "xyz")
+    return getattr(links[0], coordinate.kind), [unit]
+
+
+def _angle(first: Vec3, second: Vec3) -> tuple[Value, list[Vec3]]:
+    normal = first.cross(second)
+    # In a straight chain the normal vanishes and takes the force with it, as in OpenMM.
+    inverse_sine = fast_reciprocal_sqrt(normal.square())
+    return atan2(normal.square() * inverse_sine, -first.dot(second)), [
+        normal.cross(first) * (inverse_sine * fast_reciprocal(first.square())),
+        second.cross(normal) * (inverse_sine * fast_reciprocal(second.square())),
+    ]
+
+
+def _dihedral(first: Vec3, axis: Vec3, last: Vec3) -> tuple[Value, list[Vec3]]:
+    near_normal, far_normal = first.cross(axis), axis.cross(last)
+    inverse_length = fast_reciprocal_sqrt(axis.square())
+    length = axis.square() * inverse_length
+    near = near_normal * (length * fast_reciprocal(near_normal.square()))
+    far = far_normal * (length * fast_reciprocal(far_normal.square()))
+    middle = (near * first.dot(axis) + far * last.dot(axis)) * -(inverse_length * inverse_length)
+    return atan2(length * first.dot(far_normal), near_normal.dot(far_normal)), [near, middle, far]

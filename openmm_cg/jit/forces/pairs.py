@@ -1,0 +1,103 @@
+"""Nonbonded forces: one bead against whole blocks of beads."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from openmm_cg.jit.codegen.control import loop, outlined
+from openmm_cg.jit.codegen.memory import Buffer, Variable, scratch
+from openmm_cg.jit.codegen.values import F32, F64, LANES, Value, constant, select
+from openmm_cg.jit.codegen.vectors import AXES, Vec3, fold, fold_each, join, piece
+from openmm_cg.jit.forces.blocks import ROW, Blocks
+from openmm_cg.jit.forces.pair_list import ENTRIES_PER_PASS, PairList
+from openmm_cg.jit.forces.pair_parameters import PairParameters
+from openmm_cg.jit.reading.system import PairForce
+from openmm_cg.jit.state import State, load_bead
+from openmm_cg.jit.team import Team
+
+_WIDTH = ENTRIES_PER_PASS * LANES
+
+
+@dataclass(frozen=True)
+class _Pairs:
+    """One bead paired with every bead of some blocks."""
+
+    blocks: list[Value]
+    separation: Vec3
+    variables: dict[str, Value]
+    is_interacting: Value
+
+    def measure(self, start: int | None, end: int) -> Vec3:
+        return self.separation
+
+    def masked(self, value: Value) -> Value:
+        return select(self.is_interacting, value, 0.0)
+
+
+class PairKernel:
+    def __init__(self, force: PairForce, blocks: Blocks, state: State, team: Team) -> None:
+        self.group = force.group
+        self.list = PairList(force, blocks, team)
+        self.parameters = PairParameters(force, blocks)
+        self._interaction = self.parameters.interaction
+        self._blocks, self._state = blocks, state
+        self._cutoff_squared = Buffer.of(F32, [force.cutoff**2])
+
+    @outlined
+    def add_forces(self, worker: Value, part: Value) -> None:
+        pairs_of = self._pair_loop(worker, part, for_energy=False)
+        forces = self._blocks.forces.row(part)
+        sums = [Variable(constant(0, F32, LANES)) for _ in AXES]
+        unfolded = scratch(F32, LANES * ROW)
+        for block in self.list.blocks_of(part):
+            for lane in loop(0, LANES):
+                for total in sums:
+                    total.value = 0
+                for pairs in pairs_of(block, lane):
+                    pulls = self._interaction.pulls(pairs.measure, pairs.variables, pairs.masked)
+                    for pull in pulls.values():
+                        for axis, component in enumerate(pull):
+                            for entry, other in enumerate(pairs.blocks):
+                                share = piece(component, entry * LANES, LANES)
+                                sums[axis].value += share
+                                forces.subtract(other * ROW + axis * LANES, share)
+                for axis, total in enumerate(sums):
+                    unfolded[lane * ROW + axis * LANES] = total.value
+            for axis in AXES:
+                of_beads = [unfolded.vector(lane * ROW + axis * LANES) for lane in range(LANES)]
+                forces.add(block * ROW + axis * LANES, fold_each(of_beads))
+
+    @outlined
+    def energy(self, worker: Value, part: Value) -> Value:
+        pairs_of = self._pair_loop(worker, part, for_energy=True)
+        total = Variable(constant(0, F64, _WIDTH))
+        for block in self.list.blocks_of(part):
+            for lane in loop(0, LANES):
+                for pairs in pairs_of(block, lane):
+                    energy = self._interaction.energy(pairs.measure, pairs.variables)
+                    total.value += pairs.masked(energy).to(F64)
+        return fold(total.value)
+
+    def _pair_loop(
+        self, worker: Value, part: Value, *, for_energy: bool
+    ) -> Callable[[Value, Value], Iterator[_Pairs]]:
+        """Loads what all pairs share. The result loops over the pairs of the bead in a lane."""
+        shared = self._state.load_globals(worker, self._interaction.variables(for_energy))
+        shared |= self.parameters.uniform(_WIDTH)
+        cutoff_squared = self._cutoff_squared[0]
+        positions = self._blocks.positions
+
+        def pairs_of(block: Value, lane: Value) -> Iterator[_Pairs]:
+            position = load_bead(positions + (block * ROW + lane))
+            parameters_against = self.parameters.of_slot(block * LANES + lane)
+            for entries in self.list.passes(part, block * LANES + lane):
+                others, masks = (list(column) for column in zip(*entries, strict=True))
+                separation = Vec3(
+                    join([positions.vector(other * ROW + axis * LANES) for other in others]) - own
+                    for axis, own in enumerate(position)
+                )
+                is_interacting = join(masks) & (separation.square() < cutoff_squared)
+                yield _Pairs(
+                    others, separation, shared | parameters_against(others), is_interacting
+                )
+
+        return pairs_of

@@ -1,0 +1,212 @@
+"""A System as arrays and expressions."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import openmm
+from openmm import unit
+
+from openmm_cg.jit.codegen.tables import DiscreteTable, SplineTable, Table
+from openmm_cg.jit.errors import UnsupportedError
+from openmm_cg.jit.expressions.algebra import ZERO, Expr, call, substitute, variable
+from openmm_cg.jit.expressions.parser import parse
+
+
+@dataclass(frozen=True)
+class Coordinate:
+    """What an energy depends on, measured on the beads at `places` in a row.
+
+    `kind` is "x", "y", "z", "square" (of a distance), "angle" or "dihedral".
+    """
+
+    kind: str
+    places: tuple[int, ...]
+
+    @property
+    def name(self) -> str:
+        return f"{self.kind} of {self.places}"
+
+
+@dataclass(frozen=True, eq=False)
+class Force:
+    group: int
+    energy: Expr
+    coordinates: tuple[Coordinate, ...]
+    parameters: Mapping[str, np.ndarray]
+    tables: Mapping[str, Table]
+
+
+@dataclass(frozen=True, eq=False)
+class ListedForce(Force):
+    """A force on listed rows of beads, with parameters for each row."""
+
+    beads: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class PairForce(Force):
+    """A force between all pairs within a cut-off, with parameters for each bead."""
+
+    cutoff: float
+    exclusions: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    masses: np.ndarray
+    constrained_pairs: np.ndarray
+    constraint_lengths: np.ndarray
+    listed_forces: list[ListedForce]
+    pair_forces: list[PairForce]
+    parameters: dict[str, float]
+
+
+SQUARE = Coordinate("square", (0, 1))
+# By the noun in the names of a force's methods: how many beads a row has, and its variables.
+_ROWS = {
+    "Particle": (1, {axis: Coordinate(axis, (0,)) for axis in "xyz"}),
+    "Bond": (2, {"r": SQUARE}),
+    "Angle": (3, {"theta": Coordinate("angle", (0, 1, 2))}),
+    "Torsion": (4, {"theta": Coordinate("dihedral", (0, 1, 2, 3))}),
+}
+_CUSTOM_FORCES = {
+    openmm.CustomExternalForce: "Particle",
+    openmm.CustomBondForce: "Bond",
+    openmm.CustomAngleForce: "Angle",
+    openmm.CustomTorsionForce: "Torsion",
+}
+_STANDARD_FORCES = {
+    openmm.HarmonicBondForce: ("Bond", "0.5*k*(r - r0)^2", ("r0", "k")),
+    openmm.HarmonicAngleForce: ("Angle", "0.5*k*(theta - theta0)^2", ("theta0", "k")),
+    openmm.PeriodicTorsionForce: ("Torsion", "k*(1 + cos(n*theta - phase))", ("n", "phase", "k")),
+}
+
+
+def read_system(system: openmm.System) -> System:
+    beads = range(system.getNumParticles())
+    if not beads:
+        raise UnsupportedError("a System without particles")
+    if any(map(system.isVirtualSite, beads)):
+        raise UnsupportedError("virtual sites")
+    listed_forces, pair_forces, parameters = [], [], {}
+    for force in system.getForces():
+        if force.usesPeriodicBoundaryConditions():
+            raise UnsupportedError("periodic boundaries")
+        if type(force) is openmm.CustomNonbondedForce:
+            pair_forces.append(_read_pair_force(force))
+        else:
+            listed_forces.append(_read_listed_force(force))
+        for index in range(getattr(force, "getNumGlobalParameters", int)()):
+            name = force.getGlobalParameterName(index)
+            parameters[name] = force.getGlobalParameterDefaultValue(index)
+    constraints = _table(system.getConstraintParameters, system.getNumConstraints(), 3)
+    return System(
+        masses=np.array([bare(system.getParticleMass(bead)) for bead in beads]),
+        constrained_pairs=constraints[:, :2].astype(int),
+        constraint_lengths=constraints[:, 2],
+        listed_forces=[force for force in listed_forces if len(force.beads)],
+        pair_forces=pair_forces,
+        parameters=parameters,
+    )
+
+
+def bare(value: Any) -> Any:
+    """A number or array without its unit. OpenMM's getters answer in its own units already."""
+    return value._value if isinstance(value, unit.Quantity) else value
+
+
+def read_tables(owner: Any) -> dict[str, Table]:
+    """The tabulated functions of a force or an integrator."""
+    tables: dict[str, Table] = {}
+    for index in range(getattr(owner, "getNumTabulatedFunctions", int)()):
+        name, function = owner.getTabulatedFunctionName(index), owner.getTabulatedFunction(index)
+        if isinstance(function, openmm.Discrete1DFunction):
+            values = function.getFunctionParameters()
+            tables[name] = DiscreteTable([len(values)], values)
+        elif isinstance(function, openmm.Discrete2DFunction | openmm.Discrete3DFunction):
+            *shape, values = function.getFunctionParameters()
+            tables[name] = DiscreteTable(shape, values)
+        elif isinstance(function, openmm.Continuous1DFunction) and not function.getPeriodic():
+            tables[name] = SplineTable(*function.getFunctionParameters())
+        else:
+            periodic = "periodic " * function.getPeriodic()
+            raise UnsupportedError(f"the {periodic}{type(function).__name__} '{name}'")
+    return tables
+
+
+def _read_listed_force(force: Any) -> ListedForce:
+    if type(force) in _CUSTOM_FORCES:
+        noun, formula = _CUSTOM_FORCES[type(force)], force.getEnergyFunction()
+        names = _parameter_names(force, noun)
+    elif type(force) in _STANDARD_FORCES:
+        noun, formula, names = _STANDARD_FORCES[type(force)]
+    else:
+        raise UnsupportedError(f"a {type(force).__name__}")
+    width, variables = _ROWS[noun]
+    count = getattr(force, f"getNum{noun}s")()
+    rows = _table(getattr(force, f"get{noun}Parameters"), count, width + len(names))
+    return ListedForce(
+        group=force.getForceGroup(),
+        energy=_in_coordinates(parse(formula), variables),
+        coordinates=tuple(variables.values()),
+        parameters=dict(zip(names, rows[:, width:].T, strict=True)),
+        tables={},
+        beads=rows[:, :width].astype(int),
+    )
+
+
+def _read_pair_force(force: openmm.CustomNonbondedForce) -> PairForce:
+    if force.getNumInteractionGroups():
+        raise UnsupportedError("interaction groups")
+    if force.getNumComputedValues():
+        raise UnsupportedError("computed values in a CustomNonbondedForce")
+    tables = read_tables(force)
+    energy = parse(force.getEnergyFunction(), tables)
+    cutoff = np.inf
+    if force.getNonbondedMethod() != force.NoCutoff:
+        cutoff = bare(force.getCutoffDistance())
+        if force.getUseSwitchingFunction():
+            start = bare(force.getSwitchingDistance())
+            t = call("max", (variable("r") - start) / (cutoff - start), ZERO)
+            energy *= 1 + t**3 * (-10 + t * (15 - 6 * t))
+    names = _parameter_names(force, "Particle")
+    values = _table(force.getParticleParameters, force.getNumParticles(), len(names))
+    return PairForce(
+        group=force.getForceGroup(),
+        energy=_in_coordinates(energy, {"r": SQUARE}),
+        coordinates=(SQUARE,),
+        parameters=dict(zip(names, values.T, strict=True)),
+        tables=tables,
+        cutoff=cutoff,
+        exclusions=_table(force.getExclusionParticles, force.getNumExclusions(), 2).astype(int),
+    )
+
+
+def _in_coordinates(energy: Expr, variables: Mapping[str, Coordinate]) -> Expr:
+    """Distances become roots of their squares, so that even powers of them need no root."""
+    return substitute(
+        energy,
+        {
+            name: variable(coordinate.name) ** (0.5 if coordinate.kind == "square" else 1)
+            for name, coordinate in variables.items()
+        },
+    )
+
+
+def _parameter_names(force: Any, noun: str) -> tuple[str, ...]:
+    count = getattr(force, f"getNumPer{noun}Parameters")()
+    return tuple(map(getattr(force, f"getPer{noun}ParameterName"), range(count)))
+
+
+def _table(get_row: Any, count: int, width: int) -> np.ndarray:
+    """The rows that one of OpenMM's getters gives, with their tuples and units taken off."""
+    numbers: list[float] = []
+    for index in range(count):
+        for entry in get_row(index):
+            if isinstance(entry, tuple):
+                numbers.extend(entry)
+            else:
+                numbers.append(bare(entry))
+    return np.array(numbers, float).reshape(count, width)
