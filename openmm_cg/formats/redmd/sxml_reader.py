@@ -2,8 +2,8 @@
 
 import logging
 import re
+from dataclasses import dataclass
 from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 
@@ -49,7 +49,8 @@ def _line_of(path: PathLike, place: int) -> int:
     return text.count("\n", 0, next(islice(starts, place - 1, None), None)) + 1
 
 
-class _Scope(NamedTuple):
+@dataclass(slots=True)
+class _Scope:
     """An open tag, and what its children inherit."""
 
     tag: str
@@ -84,7 +85,9 @@ class _Reader:
         name, own = checked(element, outer.tag)
         _release_previous(element)
         attributes = outer.attributes | own if outer.attributes else own
-        fragment, term = _labels(own.get("label", ""), outer)
+        fragment, term = outer.fragment, outer.term
+        if "label" in own:
+            fragment, term = _labels(own["label"], outer)
         self.scopes.append(_Scope(name, self.place, attributes, fragment, term))
         if tag := TAGS.get(name):
             if tag.nonbonded:
@@ -142,14 +145,15 @@ class _Reader:
         self.atoms.add(attributes, self.molecule, fragment)
 
     def _add_row(self, tag: Tag, attributes: dict[str, str], term: str | None) -> None:
-        names = required(tag.name, attributes, tag.id_attributes)
-        for name in names:
+        slots = []
+        for name in required(tag.name, attributes, tag.id_attributes):
             if name not in self.slots:
                 self._add_slot(name)
                 self.awaited[name] = self.place
+            slots.append(self.slots[name])
         if (tag, term) not in self.listed:
             self.listed[tag, term] = ListedTable(tag)
-        self.listed[tag, term].add(attributes, [self.slots[name] for name in names])
+        self.listed[tag, term].add(attributes, slots)
 
     def _add_slot(self, name: str) -> None:
         self.slots[name] = len(self.bead_of_slot)

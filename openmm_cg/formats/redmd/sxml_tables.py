@@ -27,7 +27,7 @@ def required(tag: str, attributes: Attributes, names: Iterable[str]) -> list[str
 
 def _numbers(tag: str, attributes: Attributes, names: Sequence[str]) -> list[float]:
     try:
-        values = [float(attributes[name]) for name in names]
+        values = [*map(float, map(attributes.__getitem__, names))]
         if math.isfinite(sum(values)):
             return values
     except (KeyError, ValueError):
@@ -58,12 +58,13 @@ class AtomTable:
         values = _numbers("ATOM", attributes, ["x", "y", "z", "m", *properties])
         if values[3] < 0:
             raise InputError(f"the mass {attributes['m']} is negative", "Give the mass in u.")
-        self._numbers.extend(values)
+        self._numbers.fromlist(values)
         (name,) = required("ATOM", attributes, ["name"])
         residue = attributes.get("resName", "UNK").strip()
-        number = parse_int(attributes.get("resSeq", str(len(self) + 1)), "resSeq of ATOM")
+        word = attributes.get("resSeq", str(len(self) + 1))
+        number = int(word) if word.isdecimal() else parse_int(word, "resSeq of ATOM")
         if abs(number) >= 2**31:
-            raise InputError(f"resSeq {attributes['resSeq']} is too large", "Renumber the chain.")
+            raise InputError(f"resSeq {word} is too large", "Renumber the chain.")
         code, chain = (attributes.get(key, "").strip() for key in ("iCode", "chainID"))
         if fragment is None:
             fragment = self._guess_fragment(number, chain, molecule)
@@ -107,7 +108,7 @@ class _ParameterTable:
         self._values = array("d")
 
     def _add_parameters(self, element: str, attributes: Attributes) -> None:
-        self._values.extend(_numbers(element, attributes, self._attributes))
+        self._values.fromlist(_numbers(element, attributes, self._attributes))
 
     def _parameters(self) -> dict[str, Floats]:
         columns = np.reshape(self._values, (-1, len(self._attributes))).T
@@ -131,11 +132,14 @@ class ListedTable(_ParameterTable):
         if len(set(slots)) < len(slots):
             raise InputError(f"{self.tag.name} names one ATOM twice", "Give distinct ids.")
         self._add_parameters(self.tag.name, attributes)
-        self._slots.extend(slots)
-        shake = attributes.get("shake", "false") if self.tag.name == "BOND" else "false"
+        self._slots.fromlist(slots)
+        self._rigid.append("shake" in attributes and self._is_shaken(attributes["shake"]))
+
+    def _is_shaken(self, shake: str) -> bool:
         if (word := shake.strip().lower()) not in ("true", "false"):
             raise InputError(f"shake cannot be '{shake}'", "Write true or false.")
-        self._rigid.append(word == "true")
+        # Other tags may inherit the attribute from a GROUP, but it is not meant for them.
+        return word == "true" and self.tag.name == "BOND"
 
     def term(self, bead_of_slot: Ints) -> Term:
         beads = bead_of_slot[np.reshape(self._slots, (len(self._rigid), -1))]
