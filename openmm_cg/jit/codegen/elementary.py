@@ -8,10 +8,13 @@ from numpy.polynomial import Chebyshev, Polynomial
 
 from openmm_cg.jit.codegen.control import loop
 from openmm_cg.jit.codegen.memory import scratch
+from openmm_cg.jit.codegen.module import current
 from openmm_cg.jit.codegen.values import (
     F32,
     F64,
+    I16,
     I32,
+    LANES,
     Value,
     alike,
     call,
@@ -22,11 +25,14 @@ from openmm_cg.jit.codegen.values import (
     minimum,
     select,
 )
+from openmm_cg.jit.codegen.vectors import join, piece
 
 # Adding this to a small float rounds it to an integer, which is left in the lowest bits.
 _ROUNDER = 1.5 * 2**23
 _EXPONENT_BIAS = 127
 _MANTISSA_BITS = 23
+_CURRENT_ROUNDING, _ROUND_DOWN = 4, 9
+_LOG2_E = 1 / math.log(2)
 
 
 def _fit(
@@ -38,6 +44,7 @@ def _fit(
 
 
 _EXP2 = _fit(np.exp2, -0.5, 0.5, 5)
+_EXP2_UP_TO_ONE = _fit(np.exp2, 0, 1, 5)
 _SINE = _fit(lambda t2: np.sin(math.tau * np.sqrt(t2)) / np.sqrt(t2), 0, 1 / 16, 4)
 _ARCTANGENT = _fit(lambda t2: np.arctan(np.sqrt(t2)) / np.sqrt(t2), 0, 1, 8)
 # erfc(x)·exp(x²)/t against t = 2/(2 + x), for x up to 10, where erfc underflows.
@@ -70,10 +77,12 @@ def nearest_integer(x: Value) -> Value:
     return (x + _ROUNDER) - _ROUNDER
 
 
-def exp(x: Value) -> Value:
-    binary = minimum(maximum(x, -88.0), 88.0) * (1 / math.log(2))
-    biased = binary + (_ROUNDER + _EXPONENT_BIAS)
-    fraction = binary - (biased - (_ROUNDER + _EXPONENT_BIAS))
+def exp2(x: Value) -> Value:
+    if current().module.has_avx512 and x.lanes >= LANES:
+        return join([_exp2_by_avx512(piece(x, lane, LANES)) for lane in range(0, x.lanes, LANES)])
+    x = minimum(maximum(x, -_EXPONENT_BIAS), _EXPONENT_BIAS)
+    biased = x + (_ROUNDER + _EXPONENT_BIAS)
+    fraction = x - (biased - (_ROUNDER + _EXPONENT_BIAS))
     whole_power = (biased.reinterpret(I32) << _MANTISSA_BITS).reinterpret(F32)
     return polynomial(fraction, _EXP2) * whole_power
 
@@ -120,6 +129,15 @@ def apply(function: str, *args: Value) -> Value:
     return _SINGLE[function](*args) if args[0].kind == F32 else _from_c_library(function, args)
 
 
+def _exp2_by_avx512(x: Value) -> Value:
+    """AVX-512 splits off the fraction, and scales by the rest, in one instruction each."""
+    rest = x, constant(-1, I16), constant(_CURRENT_ROUNDING, I32)
+    downwards = constant(_ROUND_DOWN, I32)
+    fraction = call("llvm.x86.avx512.mask.reduce.ps.512", F32, LANES, x, downwards, *rest)
+    mantissa = polynomial(fraction, _EXP2_UP_TO_ONE)
+    return call("llvm.x86.avx512.mask.scalef.ps.512", F32, LANES, mantissa, x, *rest)
+
+
 def _sin_near_zero(turns: Value) -> Value:
     return turns * polynomial(turns * turns, _SINE)
 
@@ -131,12 +149,12 @@ def _turns(angle: Value) -> Value:
 
 def _erfc(x: Value) -> Value:
     t = 2 / (2 + abs(x))
-    tail = t * polynomial(t, _ERFC) * exp(-x * x)
+    tail = t * polynomial(t, _ERFC) * exp2(x * x * -_LOG2_E)
     return select(x < 0, 2 - tail, tail)
 
 
 def _pow(base: Value, exponent: Value) -> Value:
-    size = exp(exponent * log(abs(base)))
+    size = exp2(exponent * log(abs(base)) * _LOG2_E)
     half = exponent * 0.5
     signed = select(nearest_integer(half).equals(half), size, -size)
     of_negative = select(nearest_integer(exponent).equals(exponent), signed, math.nan)
@@ -164,12 +182,12 @@ _EXACT: dict[str, Callable[..., Value]] = {
     "select": lambda test, if_true, if_false: select(test.equals(0), if_false, if_true),
 }
 _SINGLE: dict[str, Callable[..., Value]] = {
-    "exp": exp,
+    "exp2": exp2,
     "log": log,
     "sin": lambda x: sin_of_turns(_turns(x)),
     "cos": lambda x: cos_of_turns(_turns(x)),
     "atan2": atan2,
-    "tanh": lambda x: 1 - 2 / (exp(2 * x) + 1),
+    "tanh": lambda x: 1 - 2 / (exp2(x * (2 * _LOG2_E)) + 1),
     "erfc": _erfc,
     "pow": _pow,
 }

@@ -26,6 +26,7 @@ class Module:
     slots: dict[Slot, int] = field(default_factory=dict)
     outlined: dict[Hashable, tuple[str, str]] = field(default_factory=dict)
     is_x86: bool = False
+    has_avx512: bool = False
 
     def __str__(self) -> str:
         return "\n".join([*self.declarations.values(), *self.functions, _ATTRIBUTES])

@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 
 # (a/r)^n becomes a^n·r^-n, whose first factor can be computed in advance. Past this exponent the
@@ -99,11 +99,10 @@ def multiply(factors: Iterable[Expr]) -> Expr:
     weight = 1.0
     exponents: dict[Expr, float] = {}
     for factor in factors:
-        for inner in factor.args if factor.op == "product" else [factor]:
-            if inner.op == "number":
-                weight *= inner.value
+        for base, exponent in powers_in(factor):
+            if base.op == "number":
+                weight *= base.value
             else:
-                base, exponent = (inner.args[0], inner.value) if inner.op == "power" else (inner, 1)
                 exponents[base] = exponents.get(base, 0.0) + exponent
     if weight == 0:
         return ZERO
@@ -136,6 +135,12 @@ def call(function: str, *args: Expr) -> Expr:
     if function == "select" and (args[0].op == "number" or args[1] == args[2]):
         return args[2] if args[0] == ZERO else args[1]
     return Expr(function, args)
+
+
+def powers_in(term: Expr) -> Iterator[tuple[Expr, float]]:
+    """The base and exponent of each of a term's factors."""
+    for factor in term.args if term.op == "product" else [term]:
+        yield (factor.args[0], factor.value) if factor.op == "power" else (factor, 1)
 
 
 def split_weight(term: Expr) -> tuple[float, Expr]:

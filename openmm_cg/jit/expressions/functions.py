@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from openmm_cg.jit.errors import UnsupportedError
-from openmm_cg.jit.expressions.algebra import ONE, ZERO, Expr, add, call, multiply, with_args
+from openmm_cg.jit.expressions.algebra import ONE, ZERO, Expr, add, call, multiply, powers_in, with_args
 
 
 @dataclass(frozen=True)
@@ -17,6 +17,10 @@ class Primitive:
 
     evaluate: Callable[..., Any]
     partials: Callable[..., list[Expr]]
+
+
+def _exp(x: Expr) -> Expr:
+    return call("exp2", x / math.log(2))
 
 
 def _flat(_: Expr) -> list[Expr]:
@@ -28,7 +32,8 @@ def _either(first_applies: Expr) -> list[Expr]:
 
 
 PRIMITIVES = {
-    "exp": Primitive(np.exp, lambda x: [call("exp", x)]),
+    # In base 2, as processors compute it; the change of base merges with the argument's factors.
+    "exp2": Primitive(np.exp2, lambda x: [call("exp2", x) * math.log(2)]),
     "log": Primitive(np.log, lambda x: [x**-1]),
     "sin": Primitive(np.sin, lambda x: [call("cos", x)]),
     "cos": Primitive(np.cos, lambda x: [-call("sin", x)]),
@@ -36,7 +41,7 @@ PRIMITIVES = {
     "tanh": Primitive(np.tanh, lambda x: [1 - call("tanh", x) ** 2]),
     "erfc": Primitive(
         np.vectorize(math.erfc, otypes=[float]),
-        lambda x: [call("exp", -x * x) * (-2 / math.sqrt(math.pi))],
+        lambda x: [_exp(-x * x) * (-2 / math.sqrt(math.pi))],
     ),
     "pow": Primitive(
         np.power, lambda x, y: [y * call("pow", x, y - 1), call("pow", x, y) * call("log", x)]
@@ -52,6 +57,7 @@ PRIMITIVES = {
 }
 
 DERIVED: dict[str, Callable[..., Expr]] = {
+    "exp": _exp,
     "sqrt": lambda x: x**0.5,
     "square": lambda x: x**2,
     "cube": lambda x: x**3,
@@ -63,8 +69,8 @@ DERIVED: dict[str, Callable[..., Expr]] = {
     "asin": lambda x: call("atan2", x, ((1 - x) * (1 + x)) ** 0.5),
     "acos": lambda x: call("atan2", ((1 - x) * (1 + x)) ** 0.5, x),
     "atan": lambda x: call("atan2", x, ONE),
-    "sinh": lambda x: (call("exp", x) - call("exp", -x)) / 2,
-    "cosh": lambda x: (call("exp", x) + call("exp", -x)) / 2,
+    "sinh": lambda x: (_exp(x) - _exp(-x)) / 2,
+    "cosh": lambda x: (_exp(x) + _exp(-x)) / 2,
     "erf": lambda x: 1 - call("erfc", x),
     "ceil": lambda x: -call("floor", -x),
 }
@@ -115,9 +121,17 @@ def _chain_rule(node: Expr, slopes: list[Expr]) -> Expr:
 
 def _factored_sum(terms: list[Expr]) -> Expr:
     """The sum, with the factors that all terms share taken out, as the product rule leaves many."""
-    factors = [term.args if term.op == "product" else (term,) for term in terms]
-    if not factors:
+    if not terms:
         return ZERO
-    common = [factor for factor in factors[0] if all(factor in others for others in factors)]
-    rests = [multiply(factor for factor in own if factor not in common) for own in factors]
-    return multiply([*common, add(rests)])
+    exponents = [dict(powers_in(term)) for term in terms]
+    shared = {
+        base: min((own[base] for own in exponents), key=abs)
+        for base in exponents[0]
+        if all(base in own for own in exponents)
+    }
+    common = multiply(base**exponent for base, exponent in shared.items())
+    rests = (
+        multiply(base ** (exponent - shared.get(base, 0)) for base, exponent in own.items())
+        for own in exponents
+    )
+    return common * add(rests)

@@ -1,7 +1,8 @@
 """The energy of one row of beads and the forces on them, whatever way the rows are stored."""
 
-from collections.abc import Callable, Mapping, Set
-from functools import cache, reduce
+from collections.abc import Callable, Iterator, Mapping, Set
+from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 
 from openmm_cg.jit.codegen.elementary import atan2, fast_reciprocal, fast_reciprocal_sqrt
@@ -16,6 +17,15 @@ from openmm_cg.jit.reading.system import Coordinate, Force
 # The vector from the bead at one place to the bead at another. From None, it is a position.
 Link = tuple[int | None, int]
 Measure = Callable[[int | None, int], Vec3]
+
+
+@dataclass(frozen=True)
+class Pull:
+    """`direction` times `slope` is the force on a link's start, and minus that on its end."""
+
+    link: Link
+    direction: Vec3
+    slope: Value
 
 
 class Interaction:
@@ -46,15 +56,12 @@ class Interaction:
         measure: Measure,
         variables: Mapping[str, Value],
         masked: Callable[[Value], Value],
-    ) -> dict[Link, Vec3]:
-        """The energy's gradient in each link: the force on its start, and minus that on its end."""
+    ) -> Iterator[Pull]:
         emit, gradients = self._emitter(measure, variables)
-        pulls: dict[Link, list[Vec3]] = {}
         for formula, gradient in zip(self._slopes, gradients, strict=True):
             slope = masked(emit(formula).to(self.precision))
             for link, direction in gradient.items():
-                pulls.setdefault(link, []).append(direction * slope)
-        return {link: reduce(Vec3.__add__, parts).to(F32) for link, parts in pulls.items()}
+                yield Pull(link, direction, slope)
 
     def _emitter(
         self, measure: Measure, variables: Mapping[str, Value]

@@ -76,8 +76,9 @@ class ListedKernel:
                 globals_ | self._parameters_in(vector),
                 lambda slope, vector=vector: self._masked(vector, slope),  # type: ignore[misc]
             )
+            along = [(pull.link, (pull.direction * pull.slope).to(F32)) for pull in pulls]
             for place in range(self._width):
-                _apply(pulls, place, forces, offsets + place * LANES)
+                _apply(along, place, forces, offsets + place * LANES)
 
     @outlined
     def energy(self, worker: Value, part: Value) -> Value:
@@ -115,10 +116,10 @@ class ListedKernel:
         return measure
 
 
-def _apply(pulls: dict[Link, Vec3], place: int, forces: Pointer, offsets: Pointer) -> None:
+def _apply(pulls: list[tuple[Link, Vec3]], place: int, forces: Pointer, offsets: Pointer) -> None:
     """Add to the beads at one place of the rows what the links that start or end there exert."""
-    starting = [pull for link, pull in pulls.items() if link[0] == place]
-    ending = [pull for link, pull in pulls.items() if link[1] == place]
+    starting = [pull for link, pull in pulls if link[0] == place]
+    ending = [pull for link, pull in pulls if link[1] == place]
     if starting:
         net, update = reduce(Vec3.__sub__, ending, reduce(Vec3.__add__, starting)), forces.add
     elif ending:

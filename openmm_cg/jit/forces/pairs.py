@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from openmm_cg.jit.codegen.control import loop, outlined
-from openmm_cg.jit.codegen.memory import Buffer, Variable, scratch
-from openmm_cg.jit.codegen.values import F32, F64, LANES, Value, constant, select
+from openmm_cg.jit.codegen.memory import Buffer, Pointer, Variable, scratch
+from openmm_cg.jit.codegen.values import F32, F64, LANES, Value, constant, intrinsic, select
 from openmm_cg.jit.codegen.vectors import AXES, Vec3, fold, fold_each, join, piece
 from openmm_cg.jit.forces.blocks import ROW, Blocks
+from openmm_cg.jit.forces.interaction import Pull
 from openmm_cg.jit.forces.pair_list import ENTRIES_PER_PASS, PairList
 from openmm_cg.jit.forces.pair_parameters import PairParameters
 from openmm_cg.jit.reading.system import PairForce
@@ -54,12 +55,8 @@ class PairKernel:
                     total.value = 0
                 for pairs in pairs_of(block, lane):
                     pulls = self._interaction.pulls(pairs.measure, pairs.variables, pairs.masked)
-                    for pull in pulls.values():
-                        for axis, component in enumerate(pull):
-                            for entry, other in enumerate(pairs.blocks):
-                                share = piece(component, entry * LANES, LANES)
-                                sums[axis].value += share
-                                forces.subtract(other * ROW + axis * LANES, share)
+                    for pull in pulls:
+                        _apply(pull, pairs.blocks, sums, forces)
                 for axis, total in enumerate(sums):
                     unfolded[lane * ROW + axis * LANES] = total.value
             for axis in AXES:
@@ -69,12 +66,14 @@ class PairKernel:
     @outlined
     def energy(self, worker: Value, part: Value) -> Value:
         pairs_of = self._pair_loop(worker, part, for_energy=True)
-        total = Variable(constant(0, F64, _WIDTH))
+        total = Variable(constant(0, F64, LANES))
         for block in self.list.blocks_of(part):
             for lane in loop(0, LANES):
                 for pairs in pairs_of(block, lane):
                     energy = self._interaction.energy(pairs.measure, pairs.variables)
-                    total.value += pairs.masked(energy).to(F64)
+                    energy = pairs.masked(energy).to(F64)
+                    for start in range(0, _WIDTH, LANES):
+                        total.value += piece(energy, start, LANES)
         return fold(total.value)
 
     def _pair_loop(
@@ -101,3 +100,13 @@ class PairKernel:
                 )
 
         return pairs_of
+
+
+def _apply(pull: Pull, blocks: list[Value], sums: list[Variable], forces: Pointer) -> None:
+    """Add a pull to the sums of the one bead, and take it from the beads of the blocks."""
+    for entry, block in enumerate(blocks):
+        slope = piece(pull.slope, entry * LANES, LANES)
+        for axis, component in enumerate(pull.direction):
+            direction, place = piece(component, entry * LANES, LANES), block * ROW + axis * LANES
+            sums[axis].value = intrinsic("fmuladd", direction, slope, sums[axis].value)
+            forces[place] = intrinsic("fmuladd", direction, -slope, forces.vector(place))
