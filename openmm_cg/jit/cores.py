@@ -13,7 +13,7 @@ _LEAST_PER_THREAD = 15_000
 def useful_threads(system: System) -> int:
     """Judged from the System alone, never by a clock, because it sets the order of sums."""
     beads = len(system.masses)
-    work = beads * (_PER_BEAD + _PER_BEAD_IN_PAIR_FORCE * len(system.pair_forces))
+    work: float = beads * (_PER_BEAD + _PER_BEAD_IN_PAIR_FORCE * len(system.pair_forces))
     work += sum(force.beads.size for force in system.listed_forces) * _PER_LISTED_BEAD
     return max(1, int(work / _LEAST_PER_THREAD))
 

@@ -1,44 +1,57 @@
 """Takes the steps of an OpenMM Context in compiled code."""
 
+import logging
 import secrets
-import sys
-from typing import Any
 
 import numpy as np
 import openmm
 
+from openmm_cg.jit.errors import UnsupportedError
 from openmm_cg.jit.machine import ALL_GROUPS, Machine
 from openmm_cg.jit.reading.integrator import read_integrator
+from openmm_cg.jit.reading.standard_integrators import bath_of
 from openmm_cg.jit.reading.system import bare, read_system
 from openmm_cg.jit.state import TIME
+from openmm_cg.jit.watch import Watch
+
+logger = logging.getLogger(__name__)
+
+_CHANGE_THE_SYSTEM = frozenset(["updateParametersInContext", "reinitialize"])
+_CHANGE_PER_DOF_VARIABLES = frozenset(
+    ["setPerDofVariable", "setPerDofVariableByName", "setState", "loadCheckpoint"]
+)
 
 
 class Engine:
     """Compiles a Context's System and integrator, and takes over the integrator's `step`.
 
     Between blocks of steps the Context holds the true state, so everything that reads or changes a
-    Context keeps working. Raises UnsupportedError, and changes nothing, if it cannot compile them.
+    Context keeps working. What the JIT cannot compile is left to the Context, with a warning.
     """
 
     def __init__(self, context: openmm.Context, threads: int | None = None) -> None:
         self._context, self._integrator = context, context.getIntegrator()
+        self._is_custom = isinstance(self._integrator, openmm.CustomIntegrator)
         self._most_threads = threads
+        # A VerletIntegrator has no seed, and OpenMM takes 0 for "choose one".
+        self._seed = getattr(self._integrator, "getRandomNumberSeed", int)() or secrets.randbits(31)
+        self._step_by_openmm = self._integrator.step
+        self._watches = Watch(context), Watch(self._integrator, self.step)
+        self._context_calls, self._integrator_calls = (watch.calls for watch in self._watches)
+        # The integrator's steps are ours for as long as the Context lives.
+        context._engine = self
         self._compile()
-        self._seed = self._integrator.getRandomNumberSeed() or secrets.randbits(31)
-        context.__class__ = _WatchedContext
-        self._integrator.step = self.step
+
+    @property
+    def is_compiled(self) -> bool:
+        """Whether the System, as it is now, runs in compiled code. The methods below need that."""
+        if self._context_calls & _CHANGE_THE_SYSTEM:
+            self._compile()
+        return self._is_compiled
 
     @property
     def threads(self) -> int:
         return self._machine.threads
-
-    def step(self, steps: int) -> None:
-        self._read_context()
-        self._read_integrator()
-        try:
-            self._machine.step(int(steps))
-        finally:
-            self._write_back()
 
     def forces(self) -> np.ndarray:
         self._read_context()
@@ -52,15 +65,33 @@ class Engine:
         """From here on, a run equals to the last bit one that starts from this state."""
         self._machine.evaluator.forget_lists()
 
+    def step(self, steps: int) -> None:
+        if not self.is_compiled:
+            self._step_by_openmm(steps)
+            return
+        self._read_context()
+        self._read_integrator()
+        try:
+            self._machine.step(int(steps))
+        finally:
+            self._write_back()
+
     def _compile(self) -> None:
-        self._system = read_system(self._context.getSystem())
-        self._program = read_integrator(self._integrator)
-        self._machine = Machine(self._system, self._program, self._most_threads)
+        self._context_calls -= _CHANGE_THE_SYSTEM
+        self._context_calls |= _CHANGE_PER_DOF_VARIABLES
+        try:
+            self._program = read_integrator(self._integrator)
+            self._system = read_system(self._context.getSystem())
+            self._machine = Machine(self._system, self._program, self._most_threads)
+            self._is_compiled = True
+        except UnsupportedError as reason:
+            self._is_compiled = False
+            platform = self._context.getPlatform().getName()
+            logger.warning(
+                "The JIT cannot compile %s; using OpenMM's %s platform.", reason, platform
+            )
 
     def _read_context(self) -> None:
-        if getattr(self._context, "has_new_system", False):
-            self._compile()
-            self._context.has_new_system = False
         machine, state = self._machine, self._machine.state
         snapshot = self._context.getState(positions=True, velocities=True)
         positions = bare(snapshot.getPositions(asNumpy=True))
@@ -77,17 +108,20 @@ class Engine:
 
     def _read_integrator(self) -> None:
         integrator, state, stepper = self._integrator, self._machine.state, self._machine.stepper
-        state.set_global("dt", bare(integrator.getStepSize()))
-        for index, name in enumerate(self._program.global_names):
-            state.set_global(name, integrator.getGlobalVariable(index))
-        for index, name in enumerate(self._program.per_dof_names):
-            if self._program.carried_over(name):
-                values = integrator.getPerDofVariable(index)
-                flat = np.fromiter((number for triple in values for number in triple), float)
-                state.per_dof[name].set(flat.reshape(-1, 3))
         stepper.seed.data[0] = self._seed
         stepper.groups.data[0] = integrator.getIntegrationForceGroups() & ALL_GROUPS
         stepper.constraints.tolerance.data[0] = integrator.getConstraintTolerance()
+        state.set_global("dt", bare(integrator.getStepSize()))
+        if not self._is_custom:
+            for name, value in bath_of(integrator).items():
+                state.set_global(name, value)
+            return
+        for index, name in enumerate(self._program.global_names):
+            state.set_global(name, integrator.getGlobalVariable(index))
+        # OpenMM hands these out one Python object at a time, which costs as much as many steps.
+        if (self._context_calls | self._integrator_calls) & _CHANGE_PER_DOF_VARIABLES:
+            for index, name in enumerate(self._program.per_dof_names):
+                state.per_dof[name].set(np.array(integrator.getPerDofVariable(index)))
 
     def _write_back(self) -> None:
         context, integrator, state = self._context, self._integrator, self._machine.state
@@ -97,24 +131,11 @@ class Engine:
         context.setStepCount(self._machine.step_count)
         for name in self._system.parameters:
             context.setParameter(name, state.get_global(name))
-        integrator.setStepSize(state.get_global("dt"))
-        for index, name in enumerate(self._program.global_names):
-            integrator.setGlobalVariable(index, state.get_global(name))
-        for index, name in enumerate(self._program.per_dof_names):
-            integrator.setPerDofVariable(index, state.per_dof[name].get())
-
-
-class _WatchedContext(openmm.Context):
-    """A Context that notices when it is told that its System has changed.
-
-    `force.updateParametersInContext(context)` calls no method of the Context. All that it touches
-    is `this`, where SWIG keeps the C++ object, so that is where to look at who is calling.
-    """
-
-    has_new_system = False
-
-    @property
-    def this(self) -> Any:
-        if sys._getframe(1).f_code.co_name in ("updateParametersInContext", "reinitialize"):
-            self.has_new_system = True
-        return vars(self)["this"]
+        if self._is_custom:
+            integrator.setStepSize(state.get_global("dt"))
+            for index, name in enumerate(self._program.global_names):
+                integrator.setGlobalVariable(index, state.get_global(name))
+            for index, name in enumerate(self._program.per_dof_names):
+                integrator.setPerDofVariable(index, state.per_dof[name].get())
+        self._context_calls.clear()
+        self._integrator_calls.clear()

@@ -7,7 +7,7 @@ import numpy as np
 from openmm_cg.jit.codegen.memory import Buffer, Pointer, padded
 from openmm_cg.jit.codegen.values import F64, I64, LANES, Value, constants
 from openmm_cg.jit.codegen.vectors import AXES, Vec3
-from openmm_cg.jit.team import WORDS_PER_LINE, Team
+from openmm_cg.jit.team import Team
 
 TIME = "the time"
 
@@ -37,8 +37,7 @@ class PerDof:
 class State:
     """Positions `x`, velocities `v`, forces `f`, further per-dof variables, and global values.
 
-    The beads are padded to whole vectors with massless ones. Each worker keeps a copy of the
-    globals and updates it for itself, which saves the workers from meeting to agree on them.
+    The beads are padded to whole vectors with massless ones.
     """
 
     def __init__(
@@ -52,13 +51,13 @@ class State:
         self.masses = Buffer.of(F64, whole)
         self.inverse_masses = Buffer.of(F64, (whole != 0) / np.where(whole, whole, 1))
         self.global_places = {name: place for place, name in enumerate(("dt", TIME, *globals_))}
-        self.globals = Buffer(F64, (team.parts, padded(len(globals_) + 2, WORDS_PER_LINE)))
+        self.globals = team.replicated_words(F64, len(self.global_places))
 
     def get_global(self, name: str) -> float:
         return float(self.globals.data[0, self.global_places[name]])
 
     def set_global(self, name: str, value: float) -> None:
-        self.globals.data[:, self.global_places[name]] = value
+        self.globals.data[0, self.global_places[name]] = value
 
     def load_globals(self, worker: Value, wanted: Iterable[str]) -> dict[str, Value]:
         """Those of the `wanted` variables that are global."""

@@ -7,17 +7,17 @@ changes nothing but the speed.
 import ctypes
 import sys
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from threading import Event, Thread
 
 import numpy as np
 
 from openmm_cg.jit.codegen.control import as_long_as, leave, loop, outlined, when
-from openmm_cg.jit.codegen.memory import CACHE_LINE, Buffer, CFunction, Size, Variable
+from openmm_cg.jit.codegen.memory import CACHE_LINE, Buffer, CFunction, Size, Variable, padded
 from openmm_cg.jit.codegen.module import current
 from openmm_cg.jit.codegen.values import I64, Value, call, instruction
 
-WORDS_PER_LINE = CACHE_LINE // 8
+_WORDS_PER_LINE = CACHE_LINE // 8
 # After this many looks, a waiting worker offers its core to the one that it is waiting for.
 _SPINS_BEFORE_YIELDING = 200
 
@@ -28,8 +28,8 @@ class Team:
         self.size = Size(parts)
         self._workers = Buffer(I64, 1)
         self._arrivals = Buffer(I64, 1)
+        self._replicas: list[Buffer] = []
         self._expected = self.private_words()
-        self._pool = ThreadPoolExecutor(parts, "openmm-cg JIT")
         if sys.platform == "win32":
             self._yield_core = CFunction(ctypes.windll.kernel32.SwitchToThread)
         else:
@@ -38,26 +38,43 @@ class Team:
     def run(self, task: Callable[[int], int], workers: int) -> int:
         """Call `task(worker)` on each worker at once, and return the first one's answer."""
         self._workers.data[0] = workers
+        for replica in self._replicas:
+            replica.data[1:] = replica.data[0]
         if workers == 1:
             return task(0)
         self._arrivals.data[:] = self._expected.data[:] = 0
 
+        answers = []
+
         # Ctrl-C strikes the main thread anywhere, and a worker that never starts hangs the rest.
-        def lead() -> int:
-            others = [self._pool.submit(task, worker) for worker in range(1, workers)]
-            answer = task(0)
-            wait(others)
-            return answer
+        def lead() -> None:
+            others = [Thread(target=task, args=(worker,)) for worker in range(1, workers)]
+            for other in others:
+                other.start()
+            answers.append(task(0))
+            for other in others:
+                other.join()
+            finished.set()
 
-        leader = self._pool.submit(lead)
+        finished = Event()
+        Thread(target=lead).start()
         try:
-            return leader.result()
+            finished.wait()
         finally:
-            wait([leader])
+            finished.wait()  # After Ctrl-C too, as the workers are still writing to the state.
+        return answers[0]
 
-    def private_words(self, kind: str = I64) -> Buffer:
-        """A cache line for each worker or part."""
-        return Buffer(kind, (self.parts, WORDS_PER_LINE))
+    def private_words(self, kind: str = I64, count: int = 1) -> Buffer:
+        """A row for each worker or part, in cache lines of its own."""
+        return Buffer(kind, (self.parts, padded(count, _WORDS_PER_LINE)))
+
+    def replicated_words(self, kind: str = I64, count: int = 1) -> Buffer:
+        """Words that each worker updates in its own row, which spares them meeting to agree.
+
+        Python reads and writes the first row, and every run starts from that.
+        """
+        self._replicas.append(self.private_words(kind, count))
+        return self._replicas[-1]
 
     def share_out(self, count: int) -> Callable[[Value], Iterator[Value]]:
         """Cuts `range(count)` into even parts. The result loops over a given part."""

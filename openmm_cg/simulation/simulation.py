@@ -12,7 +12,7 @@ from openmm import app
 
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.units import plain
-from openmm_cg.jit import Engine, UnsupportedError
+from openmm_cg.jit import Engine
 from openmm_cg.model import Model
 from openmm_cg.simulation.platforms import choose_platform
 
@@ -46,16 +46,14 @@ class Simulation(app.Simulation):
         )
         self.context.setPositions(model.beads.positions)
         self.model = model
-        self.platform_name = choice.name
         self._block_steps = 10
-        self._engine: Engine | None = None
-        if choice.name == "JIT":
-            try:
-                self._engine = Engine(self.context, threads)
-            except UnsupportedError as reason:
-                self.platform_name = "CPU"
-                logger.warning("The JIT cannot compile %s; using OpenMM's CPU platform.", reason)
+        self._engine = Engine(self.context, threads) if choice.name == "JIT" else None
         logger.info("Platform: %s", self._describe_platform(platform))
+
+    @property
+    def platform_name(self) -> str:
+        """The platform that takes the steps. Beside the JIT, the Context's own is "CPU"."""
+        return "JIT" if self._jit else str(self.context.getPlatform().getName())
 
     def term_energies(self) -> dict[str, float]:
         """The potential energy of each term, in kJ/mol.
@@ -65,8 +63,8 @@ class Simulation(app.Simulation):
         names: dict[int, str] = {}
         for force in self.system.getForces():
             names.setdefault(force.getForceGroup(), force.getName())
-        if self._engine:
-            energies = self._engine.group_energies()
+        if self._jit:
+            energies = self._jit.group_energies()
         else:
             states = {group: self.context.getState(energy=True, groups={group}) for group in names}
             energies = {group: plain(state.getPotentialEnergy()) for group, state in states.items()}
@@ -77,14 +75,18 @@ class Simulation(app.Simulation):
 
     def forces(self) -> Floats:
         """The force on each bead, in kJ/mol/nm, as the platform in use computes it."""
-        if self._engine:
-            return self._engine.forces()
+        if self._jit:
+            return self._jit.forces()
         return np.asarray(plain(self.context.getState(forces=True).getForces(asNumpy=True)))
+
+    @property
+    def _jit(self) -> Engine | None:
+        return self._engine if self._engine and self._engine.is_compiled else None
 
     def _describe_platform(self, requested: str) -> str:
         description = self.platform_name
-        if self._engine:
-            count = self._engine.threads
+        if self._jit:
+            count = self._jit.threads
             description += f", {count} thread{'s' * (count > 1)}"
             if requested.lower() == "auto":
                 description += " (no GPU was found)"

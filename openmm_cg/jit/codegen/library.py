@@ -62,7 +62,9 @@ class Library:
 
 
 def write_module(entries: Mapping[str, Entry], target: Target) -> Module:
-    module = Module(is_x86=target.triple.startswith("x86_64"), has_avx512="+avx512dq" in target.features)
+    module = Module(
+        is_x86=target.triple.startswith("x86_64"), has_avx512="+avx512dq" in target.features
+    )
     for name, entry in entries.items():
         with writing(module) as function:
             args = [Value(f"%a{place}", I64) for place in range(2)]

@@ -44,7 +44,7 @@ def join(parts: Sequence[Value]) -> Value:
     """Vectors of one length, laid end to end."""
     lanes = sum(part.lanes for part in parts)
     while len(parts) > 1:
-        parts = [*parts, *parts[-1:] * (len(parts) % 2)]
+        parts = [*parts, parts[-1]] if len(parts) % 2 else parts
         pairs = zip(parts[::2], parts[1::2], strict=True)
         parts = [shuffle(first, second, range(2 * first.lanes)) for first, second in pairs]
     return parts[0] if parts[0].lanes == lanes else piece(parts[0], 0, lanes)

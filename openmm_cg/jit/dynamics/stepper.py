@@ -42,7 +42,7 @@ class Stepper:
         self.seed = Buffer(I64, 1)
         self.trajectory = Buffer(I64, 1)
         self.groups = Buffer(I64, 1)
-        self.next_step = team.private_words()
+        self.next_step = team.replicated_words()
         self._program, self._evaluator, self._state, self._team = program, evaluator, state, team
         self._moves_forces = {"x", *system.parameters}
 
@@ -122,7 +122,7 @@ class Stepper:
 
     def _groups_of(self, name: str) -> Value:
         """The mask of force groups that a variable such as f or energy2 stands for."""
-        group = name.lstrip("energyf")
+        group = name.removeprefix("energy").removeprefix("f")
         return constant(1 << int(group), I64) if group else self.groups[0]
 
     def _draw(self, count: int) -> Draw:

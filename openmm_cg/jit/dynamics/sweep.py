@@ -6,7 +6,7 @@ from functools import cache
 
 from openmm_cg.jit.codegen.control import outlined
 from openmm_cg.jit.codegen.emitter import Emitter
-from openmm_cg.jit.codegen.memory import Buffer, Variable, padded
+from openmm_cg.jit.codegen.memory import Variable
 from openmm_cg.jit.codegen.random import Draw
 from openmm_cg.jit.codegen.tables import Table
 from openmm_cg.jit.codegen.values import F64, LANES, Value, constant, select
@@ -68,24 +68,22 @@ class Sweep:
 
     def run(self, worker: Value, draw: Draw, energy: Value) -> None:
         """`draw` is the first of those that this sweep makes; its bead does not matter."""
-        partial_sums = Buffer(F64, (self._team.parts, padded(len(self.sums))))
+        self._partial_sums = self._team.private_words(F64, len(self.sums))
         for part in self._team.parts_of(worker):
             stream = draw.seed, draw.trajectory, draw.step, draw.number
-            self._run_part(worker, part, energy, partial_sums, *stream)
+            self._run_part(worker, part, energy, *stream)
         if not self.sums:
             return
         self._team.meet(worker)
         for place, name in enumerate(self.sums):
             total = Variable(constant(0, F64))
             for part in self._team.all_parts():
-                total.value += partial_sums.row(part)[place]
+                total.value += self._partial_sums.row(part)[place]
             self._state.store_global(worker, name, total.value)
         self._team.meet(worker)
 
     @outlined
-    def _run_part(
-        self, worker: Value, part: Value, energy: Value, partial_sums: Buffer, *stream: Value
-    ) -> None:
+    def _run_part(self, worker: Value, part: Value, energy: Value, *stream: Value) -> None:
         state = self._state
         roots = [*self.sums.values(), *(root for roots in self.results.values() for root in roots)]
         wanted = frozenset().union(*(root.variables for root in roots))
@@ -112,7 +110,7 @@ class Sweep:
             for total, summand in zip(totals, self.sums.values(), strict=True):
                 total.value += select(is_fixed, 0.0, emit(summand))
         for place, total in enumerate(totals):
-            partial_sums[part * padded(len(totals)) + place] = fold(total.value)
+            self._partial_sums.row(part)[place] = fold(total.value)
 
 
 def _components(name: str) -> list[Expr]:

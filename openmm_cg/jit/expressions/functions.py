@@ -8,7 +8,16 @@ from typing import Any
 import numpy as np
 
 from openmm_cg.jit.errors import UnsupportedError
-from openmm_cg.jit.expressions.algebra import ONE, ZERO, Expr, add, call, multiply, powers_in, with_args
+from openmm_cg.jit.expressions.algebra import (
+    ONE,
+    ZERO,
+    Expr,
+    add,
+    call,
+    multiply,
+    powers_in,
+    with_args,
+)
 
 
 @dataclass(frozen=True)

@@ -140,7 +140,7 @@ class Blocks:
             self.slot_of_bead[bead] = slot.to(I32)
 
     def _partition(self, keys: Pointer, first: Value, last: Value, middle: Value) -> None:
-        """Hoare's selection: afterwards no record before `middle` has a larger key than any after."""
+        """Hoare's selection: afterwards no key before `middle` is larger than any after it."""
         left, right, up, down = Variable(first), Variable(last), Variable(0), Variable(0)
         with as_long_as(lambda: left.value < right.value):
             pivot = keys[middle * 4]

@@ -4,7 +4,7 @@ import math
 from functools import reduce
 
 from openmm_cg.jit.codegen.control import leave, loop, outlined, when
-from openmm_cg.jit.codegen.memory import Buffer, Variable
+from openmm_cg.jit.codegen.memory import Variable
 from openmm_cg.jit.codegen.values import BOOL, F64, I64, LANES, Value, constant, maximum, select
 from openmm_cg.jit.codegen.vectors import Vec3
 from openmm_cg.jit.forces.blocks import Blocks
@@ -36,8 +36,8 @@ class Evaluator:
         self._kernels: list[ListedKernel | PairKernel] = [*self._listed, *self._pairs]
         self._sources: list[Quads | Blocks] = [self._quads, *[self._blocks] * bool(self._pairs)]
         self._news = team.private_words()
-        self._groups_in_f = team.private_words()
-        self.energies = Buffer(F64, (team.parts, GROUPS))
+        self._groups_in_f = team.replicated_words()
+        self.energies = team.private_words(F64, GROUPS)
         self.forget_forces()
 
     @property

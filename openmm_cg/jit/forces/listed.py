@@ -53,7 +53,7 @@ class ListedKernel:
         self.group = force.group
         self._quads, self._state = quads, state
         self._interaction = Interaction(force, force.parameters.keys())
-        count, self._width = force.beads.shape
+        count, self._width = len(force.beads), len(force.beads[0])
         rows = _spread_out(count)
         self._count = Size(count)
         self._vectors_of = team.share_out(len(rows))

@@ -49,7 +49,7 @@ class PairParameters:
         else:
             self.interaction = Interaction(force, frozenset())
             columns = {name: Buffer.of(F32, [column]) for name, column in force.parameters.items()}
-            types = np.zeros(beads)
+            types = np.zeros(beads, int)
         self._columns = columns
         self._types = Buffer.of(I32, types)
         self._type_count = Size(types.max() + 1)

@@ -1,15 +1,15 @@
 """A CustomIntegrator as a tree of statements."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import openmm
 
 from openmm_cg.jit.codegen.tables import Table
-from openmm_cg.jit.errors import UnsupportedError
 from openmm_cg.jit.expressions.algebra import ZERO, Expr
 from openmm_cg.jit.expressions.parser import parse
+from openmm_cg.jit.reading.standard_integrators import as_custom
 from openmm_cg.jit.reading.system import read_tables
 
 _CONDITION = re.compile(r"(.*?)(<=|>=|!=|=|<|>)(.*)", re.DOTALL)
@@ -41,19 +41,10 @@ class Program:
     per_dof_names: list[str]
     tables: Mapping[str, Table]
 
-    def carried_over(self, name: str) -> bool:
-        """Whether a per-dof variable can hold a value that a later step reads."""
-        for statement in self.statements:
-            if any(name in inner.expression.variables for inner in _walk(statement)):
-                return True
-            if statement.kind == "per dof" and statement.target == name:
-                return False
-        return True
-
 
 def read_integrator(integrator: openmm.Integrator) -> Program:
     if not isinstance(integrator, openmm.CustomIntegrator):
-        raise UnsupportedError(f"a {type(integrator).__name__}")
+        integrator = as_custom(integrator)
     tables = read_tables(integrator)
     blocks: list[list[Statement]] = [[]]
     for index in range(integrator.getNumComputations()):
@@ -77,9 +68,3 @@ def read_integrator(integrator: openmm.Integrator) -> Program:
         per_dof_names=list(map(integrator.getPerDofVariableName, per_dof)),
         tables=tables,
     )
-
-
-def _walk(statement: Statement) -> Iterator[Statement]:
-    yield statement
-    for inner in statement.body:
-        yield from _walk(inner)

@@ -1,0 +1,50 @@
+"""Langevin dynamics of the ribosome model against OpenMM's CPU platform and LAMMPS."""
+
+from tempfile import TemporaryDirectory
+
+import openmm
+
+import openmm_cg as cg
+from benchmarks.contenders import openmm_cpu, ours
+from benchmarks.harness import figure, measure_command, print_header, print_row, race
+from benchmarks.lammps_peer import lammps_langevin
+
+BATH = 300, 2, 0.02
+ENTRIES = {"1A36": "1a36.pdb.gz", "1FFK": "1ffk.cif.gz"}
+
+
+def run(options):
+    print_header(
+        *("Entry", "Beads", "Threads", "openmm-cg, µs", "OpenMM CPU, µs", "LAMMPS, µs"),
+        *("Against OpenMM", "Against LAMMPS"),
+    )
+    for entry, file in ENTRIES.items():
+        model = cg.build(options.structure(file), "ribosome")
+        for threads in (1, 2):
+            with TemporaryDirectory() as folder:
+                print_row(
+                    entry, f"{len(model.beads):,}", threads, *_race(model, threads, options, folder)
+                )
+
+    with TemporaryDirectory() as folder:
+        structure = options.structure(ENTRIES["1FFK"])
+        arguments = "build", structure, "--model", "ribosome", "-o", "ribosome.sxml"
+        seconds, megabytes = measure_command(*arguments, folder=folder)
+    print(f"\n`openmm-cg build` of 1FFK: {figure(seconds)} s, {figure(megabytes)} MB")
+
+
+def _race(model, threads, options, folder):
+    contenders = {
+        "ours": ours(model, cg.BBKIntegrator(*BATH), options, folder, threads),
+        "OpenMM": openmm_cpu(model, openmm.LangevinMiddleIntegrator(*BATH), threads),
+    }
+    if threads == 1:
+        contenders["LAMMPS"] = lammps_langevin(model, *BATH, folder)
+    timings = race(contenders, options)
+    times = [
+        timings.microseconds(name) if name in timings else ""
+        for name in ("ours", "OpenMM", "LAMMPS")
+    ]
+    return times + [
+        timings.ratio(peer, "ours") if peer in timings else "" for peer in ("OpenMM", "LAMMPS")
+    ]
