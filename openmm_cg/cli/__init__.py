@@ -1,18 +1,18 @@
 """The command line. It parses and prints; the other rooms do the work.
 
-A command is a module with `register(commands)`, listed in `_COMMANDS`. It imports NumPy, OpenMM and
-the other rooms inside its functions only, so that `--help` answers at once.
+A command is any module here with a function `register(commands)`. It imports NumPy, OpenMM and the
+other rooms inside its functions only, so that `--help` answers at once.
 """
 
 import argparse
 from collections.abc import Sequence
+from importlib import import_module
+from pkgutil import iter_modules
 
-from openmm_cg.cli import build, energy, export, info, run
+from openmm_cg.cli import export, info
 from openmm_cg.cli.reporting import execute
 
 __all__ = ["main", "sxml2openmm"]
-
-_COMMANDS = (run, build, energy, export, info)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -24,8 +24,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"openmm-cg {info.own_version()}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in _COMMANDS:
-        module.register(commands)
+    for found in iter_modules(__path__):
+        module = None if found.name == "__main__" else import_module(f"{__name__}.{found.name}")
+        if module and hasattr(module, "register"):
+            module.register(commands)
     return execute(parser, arguments)
 
 

@@ -17,9 +17,10 @@ from openmm_cg.jit.watch import Watch
 logger = logging.getLogger(__name__)
 
 _CHANGE_THE_SYSTEM = frozenset(["updateParametersInContext", "reinitialize"])
-_CHANGE_PER_DOF_VARIABLES = frozenset(
-    ["setPerDofVariable", "setPerDofVariableByName", "setState", "loadCheckpoint"]
-)
+_RESTORE_A_STATE = frozenset(["setState", "loadCheckpoint"])
+_SET_PER_DOF_VARIABLES = frozenset(["setPerDofVariable", "setPerDofVariableByName"])
+# In nm. The moves of a minimiser are smaller, and can keep the order of the beads.
+_MOVE_THAT_UNSORTS = 1.0
 
 
 class Engine:
@@ -78,7 +79,7 @@ class Engine:
 
     def _compile(self) -> None:
         self._context_calls -= _CHANGE_THE_SYSTEM
-        self._context_calls |= _CHANGE_PER_DOF_VARIABLES
+        self._context_calls |= _RESTORE_A_STATE
         try:
             self._program = read_integrator(self._integrator)
             self._system = read_system(self._context.getSystem())
@@ -95,8 +96,13 @@ class Engine:
         machine, state = self._machine, self._machine.state
         snapshot = self._context.getState(positions=True, velocities=True)
         positions = bare(snapshot.getPositions(asNumpy=True))
-        if not np.array_equal(positions, state.per_dof["x"].get()):
+        largest_move = np.abs(positions - state.per_dof["x"].get()).max()
+        if largest_move != 0:
             state.per_dof["x"].set(positions)
+            machine.evaluator.forget_forces()
+        if not largest_move < _MOVE_THAT_UNSORTS or self._context_calls & _RESTORE_A_STATE:
+            self._context_calls -= _RESTORE_A_STATE
+            self._integrator_calls |= _SET_PER_DOF_VARIABLES
             machine.evaluator.forget_lists()
         state.per_dof["v"].set(bare(snapshot.getVelocities(asNumpy=True)))
         for name in self._system.parameters:
@@ -119,7 +125,7 @@ class Engine:
         for index, name in enumerate(self._program.global_names):
             state.set_global(name, integrator.getGlobalVariable(index))
         # OpenMM hands these out one Python object at a time, which costs as much as many steps.
-        if (self._context_calls | self._integrator_calls) & _CHANGE_PER_DOF_VARIABLES:
+        if self._integrator_calls & _SET_PER_DOF_VARIABLES:
             for index, name in enumerate(self._program.per_dof_names):
                 state.per_dof[name].set(np.array(integrator.getPerDofVariable(index)))
 

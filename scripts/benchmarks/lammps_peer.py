@@ -10,7 +10,7 @@ import openmm_cg as cg
 from benchmarks.harness import Contender
 
 ANGSTROM, KCAL = 0.1, 4.184
-# The fastest of 2, 3, 4 and 6 Å for these models.
+# In Å. On 1A36, none of 2, 4 and 6 is faster.
 SKIN = 3.0
 
 
