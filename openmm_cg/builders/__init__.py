@@ -1,14 +1,16 @@
-"""Models built from structures.
+"""Models built from structures and sequences.
 
-Each model is a module here with a function `build(structure, parameters)`, a file of the same name
-in `forcefields/`, and a row in `MODELS`.
+Each model is a module here with a function `build(structure, parameters)`, or
+`build_from_sequence(sequence, parameters)`, or both; a file of the same name in `forcefields/`; and
+a row in `MODELS`.
 """
 
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from openmm_cg.builders.parameters import Setting, read_parameters
+from openmm_cg.builders.parameters import Parameters, Setting, read_parameters
+from openmm_cg.builders.sequences import read_sequence
 from openmm_cg.common.errors import InputError, unknown
 from openmm_cg.common.text import PathLike
 
@@ -22,6 +24,8 @@ MODELS = {
     "enm": "elastic network of CA and P beads",
     "ribosome": "springs along chains and Morse contacts, for proteins and nucleic acids",
     "hivp": "HIV-1 protease, with two-state angles that let the flaps open",
+    "dna": "double-stranded DNA, linear or circular",
+    "rna": "RNA with a given secondary structure",
 }
 
 
@@ -32,27 +36,54 @@ def build(
     assembly: str | None = None,
     **settings: Setting,
 ) -> "Model":
-    """The named model of a structure file, or of one of its biological assemblies.
+    """The named model of a structure file, of one of its assemblies, or of a sequence file.
 
     `settings` override the model's options. A plain number is in the option's own unit (Å,
     kcal/mol), as on the command line; a quantity from `openmm.unit` is converted.
     """
-    from openmm_cg.structure import Structure, read_structure
+    from openmm_cg.structure import Structure
 
     if model not in MODELS:
         raise unknown("model", model, MODELS)
     parameters = read_parameters(model, settings)
-    if not isinstance(structure, Structure):
-        structure = read_structure(structure, assembly=assembly)
-    elif assembly is not None:
-        raise InputError("the structure is already read", "Choose the assembly when you read it.")
-
-    built: Model = import_module(f"{__name__}.{model}").build(structure, parameters)
+    source = structure.source if isinstance(structure, Structure) else structure
+    built = _dispatch(structure, model, assembly, parameters)
     # A short chain may have no dihedral or no contact.
     built.terms = {name: term for name, term in built.terms.items() if len(term)}
     choices = settings if assembly is None else {"assembly": assembly, **settings}
     built.description = ", ".join(
-        [f"The {model} model of {Path(structure.source).name}"]
+        [f"The {model} model of {Path(source).name}"]
         + [f"{name}={value}" for name, value in choices.items()]
     )
+    return built
+
+
+def _dispatch(
+    source: "PathLike | Structure", model: str, assembly: str | None, parameters: Parameters
+) -> "Model":
+    from openmm_cg.structure import Structure, read_structure
+
+    module = import_module(f"{__name__}.{model}")
+    built: Model
+    if isinstance(source, Structure):
+        if assembly is not None:
+            remedy = "Choose the assembly when you read it."
+            raise InputError("the structure is already read", remedy)
+    elif (sequence := read_sequence(source)) is None:
+        source = read_structure(source, assembly=assembly)
+    elif not hasattr(module, "build_from_sequence"):
+        problem = f"this is a sequence, and the {model} model needs coordinates"
+        raise InputError(problem, "Give a PDB, mmCIF, PDBML or PQR file.", source)
+    elif assembly is not None:
+        raise InputError("a sequence has no assemblies", "Leave the assembly out.", source)
+    else:
+        try:
+            built = module.build_from_sequence(sequence, parameters)
+        except InputError as error:
+            raise error.at(source) from None
+        return built
+    if not hasattr(module, "build"):
+        problem = f"this is a structure, and the {model} model is built from a sequence"
+        raise InputError(problem, "Give a FASTA file, or the bare letters.", source.source)
+    built = module.build(source, parameters)
     return built

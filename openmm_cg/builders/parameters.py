@@ -1,26 +1,40 @@
-"""The parameter files in `forcefields/`, and the settings that override their options."""
+"""The parameter files in `forcefields/`, and the settings that override their options.
 
+An option is an amount `{value = 8.0, unit = "Å"}`, which may be negative only if `signed = true`;
+a switch `{value = false}`; a word `{value = "a", choices = ["a", "b"]}`; or `{kind = "file"}`.
+"""
+
+import math
+import operator
+import os
 import tomllib
 from collections.abc import Mapping
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
 from openmm_cg.common.errors import InputError, unknown
-from openmm_cg.common.text import parse_float, read_text
-from openmm_cg.common.units import ANGLE, ENERGY, LENGTH, Dimension, Quantity
+from openmm_cg.common.text import PathLike, parse_float, read_text
+from openmm_cg.common.units import ANGSTROM, DEGREE, KCAL, Quantity
 
-Setting = str | float | bool | Quantity
+Setting = str | float | bool | PathLike | Quantity
 # Options in OpenMM's units, and a file's other tables as they stand.
 Parameters = Mapping[str, Any]
+Option = Mapping[str, Any]
 
+# Each unit's size in OpenMM's, and the name of that one in `openmm.unit`.
 _UNITS = {
-    "Å": LENGTH,
-    "1/Å": LENGTH**-1,
-    "degree": ANGLE,
-    "kcal/mol": ENERGY,
-    "kcal/mol/Å²": ENERGY / LENGTH**2,
-    "kcal/mol/rad²": ENERGY / ANGLE**2,
+    "1": (1.0, "dimensionless"),
+    "Å": (ANGSTROM, "nanometer"),
+    "degree": (DEGREE, "radian"),
+    "rad": (1.0, "radian"),
+    "kcal": (KCAL, "kilojoule"),
+    "kJ": (1.0, "kilojoule"),
+    "mol": (1.0, "mole"),
+    "u": (1.0, "dalton"),
+    "e": (1.0, "elementary_charge"),
 }
+_POWERS = {"²": 2, "³": 3, "⁴": 4}
 _PACKAGE = Path(__file__).resolve().parents[1]
 
 
@@ -41,41 +55,60 @@ def read_parameters(model: str, settings: Mapping[str, Setting]) -> Parameters:
             raise unknown(f"{model} option", name, options)
     for name, option in options.items():
         if name in settings or "value" in option:
-            value = settings.get(name, option.get("value"))
-            unit = option.get("unit")
-            parameters[name] = _amount(name, value, unit) if unit else _switch(name, value)
+            parameters[name] = convert(name, settings.get(name, option.get("value")), option)
     return parameters
 
 
-def _switch(name: str, value: Setting) -> bool:
-    word = str(value).strip().lower()
-    if word not in ("true", "false"):
-        raise InputError(f"option {name} cannot be '{value}'", "Write true or false.")
-    return word == "true"
+def convert(name: str, value: Setting, option: Option) -> Any:
+    """The value of an option as builders use it."""
+    if "unit" in option:
+        return _amount(name, value, option)
+    if option.get("kind") == "file":
+        if not isinstance(value, str | os.PathLike):
+            raise InputError(f"option {name} cannot be '{value}'", "Give the name of a file.")
+        return Path(value)
+    if "choices" in option:
+        return _choice(name, value, option["choices"])
+    return _choice(name, value, ["true", "false"]) == "true"
 
 
-def _amount(name: str, value: Setting, unit: str) -> float:
-    dimension = _UNITS[unit]
-    what = f"option {name} (in {unit})"
+def _choice(name: str, value: Setting, choices: list[str]) -> str:
+    for choice in choices:
+        if choice.lower() == str(value).strip().lower():
+            return choice
+    raise InputError(f"option {name} cannot be '{value}'", f"Write {' or '.join(choices)}.")
+
+
+def _amount(name: str, value: Setting, option: Option) -> float:
+    unit = option["unit"]
+    what = f"option {name}" if unit == "1" else f"option {name} (in {unit})"
     if hasattr(value, "value_in_unit"):
-        amount = parse_float(str(_in_openmm_units(value, dimension, what)), what)
+        amount = parse_float(str(_in_openmm_units(value, unit, what)), what)
     else:
-        amount = parse_float(str(value), what) * dimension.file_unit
-    if dimension.energy and amount < 0:
-        raise InputError(f"{what} cannot be {value}", "Give zero or more.")
-    if not dimension.energy and amount <= 0:
-        raise InputError(f"{what} cannot be {value}", "Give more than zero.")
+        size = math.prod(_UNITS[symbol][0] ** power for symbol, power in _factors(unit))
+        amount = parse_float(str(value), what) * size
+    if option.get("signed"):
+        return amount
+    may_vanish = unit == "1" or "/mol" in unit
+    if amount < 0 or (amount == 0 and not may_vanish):
+        remedy = "Give zero or more." if may_vanish else "Give more than zero."
+        raise InputError(f"{what} cannot be {value}", remedy)
     return amount
 
 
-def _in_openmm_units(value: Quantity, dimension: Dimension, what: str) -> Any:
-    from openmm import unit
+def _factors(unit: str) -> list[tuple[str, int]]:
+    """The symbols of a unit such as kJ/mol/Å², with their powers."""
+    return [
+        (word.rstrip("".join(_POWERS)), _POWERS.get(word[-1], 1) * (-1 if place else 1))
+        for place, word in enumerate(unit.split("/"))
+    ]
 
-    wanted = (
-        unit.kilojoule_per_mole**dimension.energy
-        * unit.nanometer**dimension.length
-        * unit.radian**dimension.angle
-    )
+
+def _in_openmm_units(value: Quantity, unit: str, what: str) -> Any:
+    import openmm.unit
+
+    factors = [getattr(openmm.unit, _UNITS[symbol][1]) ** power for symbol, power in _factors(unit)]
+    wanted = reduce(operator.mul, factors)
     if not value.unit.is_compatible(wanted):
-        raise InputError(f"{what} cannot be {value}", f"Give a quantity of {dimension}.")
+        raise InputError(f"{what} cannot be {value}", f"Give a quantity that converts to {unit}.")
     return value.value_in_unit(wanted)

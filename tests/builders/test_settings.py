@@ -6,11 +6,11 @@ import pytest
 from openmm import unit
 
 import openmm_cg as cg
-from openmm_cg.builders import MODELS
 from openmm_cg.builders.parameters import read_forcefield
 from openmm_cg.structure import read_structure
 
-OPTIONS = [(model, name) for model in MODELS for name in read_forcefield(model)["options"]]
+FROM_STRUCTURES = ("enm", "ribosome", "hivp")
+OPTIONS = [(model, name) for model in FROM_STRUCTURES for name in read_forcefield(model)["options"]]
 
 
 @pytest.fixture(scope="module")
@@ -59,7 +59,7 @@ def test_angles_and_lengths_are_converted(structure):
         ("enm", {"cutoffCC": float("nan")}, "finite"),
         ("enm", {"cutoffCC": 0}, "more than zero"),
         ("enm", {"kCC": -1}, "zero or more"),
-        ("enm", {"cutoffCC": 8 * unit.kelvin}, "quantity of length"),
+        ("enm", {"cutoffCC": 8 * unit.kelvin}, "quantity that converts to Å"),
         ("hivp", {"rigid": "maybe"}, "true or false"),
         ("hivp", {"thetaAlpha": 120}, "second minimum"),
         ("enm", {"assembly": "1"}, "already read"),
