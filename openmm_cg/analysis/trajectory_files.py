@@ -1,0 +1,164 @@
+"""The frames of each trajectory format, one at a time.
+
+MDTraj reads DCD. Its PDB reader holds a whole file as objects, and its XYZ reader drops times and
+names, so those two are read here.
+"""
+
+import ctypes
+import logging
+import math
+import os
+import re
+import struct
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from openmm_cg.common.arrays import Floats
+from openmm_cg.common.errors import InputError
+from openmm_cg.common.text import parse_float, parse_int, read_text
+
+logger = logging.getLogger(__name__)
+
+_AKMA_TIME = 0.04888821  # ps
+_DCD_CONTROL_SIZE = 92
+_DCD_FRAMES_AT_ONCE = 32
+_XYZ_TIME = re.compile(r"time \[ps\]:\s*([0-9]+\.?[0-9]*)\s*$")
+
+
+class Snapshot(NamedTuple):
+    angstroms: Floats
+    time: float = math.nan
+    rows: Sequence[str] = ()
+    """In a text file, the line of each bead."""
+    line: int | None = None
+
+
+def reader_for(path: Path) -> Callable[[Path], Iterator[Snapshot]]:
+    if b"CORD" in _head(path)[4:12] or path.suffix.lower() == ".dcd":
+        return dcd_snapshots
+    first = next((text for _, text in _lines(path) if text.strip()), "")
+    return xyz_snapshots if first.strip().isdecimal() else pdb_snapshots
+
+
+def dcd_snapshots(path: Path) -> Iterator[Snapshot]:
+    from mdtraj.formats import DCDTrajectoryFile
+
+    try:
+        with _c_output_discarded():
+            file = DCDTrajectoryFile(str(path))
+    except OSError:
+        remedy = "Check that it is a DCD file with at least one frame."
+        raise InputError("the DCD file is damaged or empty", remedy, path) from None
+    time, interval = _dcd_clock(_head(path))
+    number = 0
+    with file:
+        while len(block := file.read(_DCD_FRAMES_AT_ONCE)[0]):
+            for angstroms in block.astype(np.float64):
+                yield Snapshot(angstroms, time + number * interval)
+                number += 1
+        if number < len(file):
+            raise InputError(f"frame {number} is damaged", "Cut the file before it.", path)
+
+
+def xyz_snapshots(path: Path) -> Iterator[Snapshot]:
+    lines = _lines(path)
+    filled = ((line, text) for line, text in lines if text.strip())
+    for line, text in filled:
+        try:
+            count = max(parse_int(text, "the number of beads"), 0)
+        except InputError as error:
+            raise error.at(path, line) from None
+        _, title = next(lines, (line, ""))
+        rows = list(islice(filled, count))
+        if len(rows) < count:
+            logger.warning("%s:%d: the last frame is cut short, and is left out.", path, line)
+            return
+        time = _XYZ_TIME.search(title)
+        angstroms = _coordinates(path, rows, lambda row: row.split()[1:4])
+        texts = [row for _, row in rows]
+        yield Snapshot(angstroms, float(time[1]) if time else math.nan, texts, line)
+
+
+def pdb_snapshots(path: Path) -> Iterator[Snapshot]:
+    def snapshot() -> Snapshot:
+        angstroms = _coordinates(path, rows, lambda row: [row[30:38], row[38:46], row[46:54]])
+        return Snapshot(angstroms, math.nan, [row for _, row in rows], rows[0][0])
+
+    rows: list[tuple[int, str]] = []
+    for line, text in _lines(path):
+        if text.startswith(("ATOM", "HETATM")):
+            rows.append((line, text))
+        elif rows and text.startswith(("END", "MODEL")):
+            yield snapshot()
+            rows = []
+    if rows:
+        yield snapshot()
+
+
+def _coordinates(
+    path: Path, rows: list[tuple[int, str]], fields: Callable[[str], list[str]]
+) -> Floats:
+    words = [fields(text) for _, text in rows]
+    try:
+        return np.array(words, np.float64).reshape(len(rows), 3)
+    except ValueError:
+        pass  # The slow way names the line, and knows Fortran's exponents.
+    vectors = []
+    for (line, _), vector in zip(rows, words, strict=True):
+        try:
+            vectors.append(
+                [parse_float(word, "a coordinate") for word in [*vector, "", "", ""][:3]]
+            )
+        except InputError as error:
+            raise error.at(path, line) from None
+    return np.array(vectors)
+
+
+def _head(path: Path) -> bytes:
+    """The first bytes. Of a file that cannot be read, `read_text` will say why."""
+    try:
+        with path.open("rb") as file:
+            return file.read(_DCD_CONTROL_SIZE)
+    except OSError:
+        return b""
+
+
+def _lines(path: Path) -> Iterator[tuple[int, str]]:
+    """Plain text is streamed; what is compressed or in a wide encoding is read whole."""
+    if re.fullmatch(rb"[\s -~]+", _head(path)):
+        with path.open(encoding="utf-8", errors="replace") as file:
+            yield from enumerate(file, start=1)
+    else:
+        yield from enumerate(read_text(path).split("\n"), start=1)
+
+
+def _dcd_clock(head: bytes) -> tuple[float, float]:
+    """The time of the first frame and the time between frames."""
+    order = "<" if head[0] else ">"
+    first, period, step, is_charmm = struct.unpack_from(f"{order}2i24xf36xi", head, 12)
+    # The X-PLOR variant, which RedMD writes, leaves the unit of its time step open.
+    if head[4:8] != b"CORD" or not is_charmm or not step * period > 0:
+        return math.nan, math.nan
+    step = float(f"{step * _AKMA_TIME:.6g}")  # single precision holds no more
+    return first * step, period * step
+
+
+@contextmanager
+def _c_output_discarded() -> Iterator[None]:
+    """MDTraj's C code describes each DCD header on standard output, where our results go."""
+    flush = ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush
+    flush(None)
+    saved, sink = os.dup(1), os.open(os.devnull, os.O_WRONLY)
+    try:
+        os.dup2(sink, 1)
+        yield
+    finally:
+        flush(None)
+        os.dup2(saved, 1)
+        os.close(saved)
+        os.close(sink)
