@@ -62,8 +62,9 @@ def _listed_force(term: Term, beads: Beads) -> openmm.Force:
     if potential.standard_force:
         force = getattr(openmm, potential.standard_force)()
         add = getattr(force, f"add{noun}")
+        convert = potential.standard_arguments
         for members, parameters in rows:
-            add(*members, *parameters)
+            add(*members, *(convert(*parameters) if convert else parameters))
         return force
     force = custom_force(potential.energy)
     for name in columns:

@@ -2,8 +2,14 @@
 
 import math
 
-from openmm_cg.common.units import ANGLE, ENERGY, LENGTH
+from openmm_cg.common.units import ANGLE, ANGSTROM, CHARGE, COULOMB_CONSTANT, ENERGY, LENGTH, NUMBER
 from openmm_cg.potentials.potential import Geometry, Potential
+
+
+def _switch(height: str, steepness: str, middle: str) -> str:
+    """height*(1 - tanh(steepness*(r - middle)))/2, with no cancellation and no overflow."""
+    return f"{height}/(1 + exp(min(2*{steepness}*(r - {middle}), 30)))"
+
 
 HARMONIC_BOND = Potential(
     name="harmonic_bond",
@@ -21,6 +27,148 @@ MORSE = Potential(
     energy="depth*decay*(decay - 2); decay = exp(-alpha*(r - r0))",
     parameters={"depth": ENERGY, "alpha": LENGTH**-1, "r0": LENGTH},
     summary="A well of the given `depth` at `r0` that vanishes at long range.",
+)
+
+MORSE_BARRIER = Potential(
+    name="morse_barrier",
+    acts_on=Geometry.DISTANCE,
+    energy=(
+        "depth*((1 - exp(-alpha*(r - r0)))^2 - c)*switch; "
+        f"switch = {_switch('height', 'steepness', 'r1')}"
+    ),
+    parameters={
+        "depth": ENERGY,
+        "alpha": LENGTH**-1,
+        "r0": LENGTH,
+        "c": NUMBER,
+        "r1": LENGTH,
+        "steepness": LENGTH**-1,
+        "height": NUMBER,
+    },
+    summary="A Morse well switched off around `r1`, which leaves a barrier (RedMD's Eq. 26).",
+)
+
+MORSE_TWO_SWITCHES = Potential(
+    name="morse_two_switches",
+    acts_on=Geometry.DISTANCE,
+    # The well is a small part of `depth`, so here the square must not be multiplied out.
+    energy=(
+        "depth*((1 - exp(-alpha*(r - r0)))^2 - c)*(1 + 2*switch2)*switch1 + 2*lift*switch2; "
+        f"switch1 = {_switch('height1', 'steepness1', 'r1')}; "
+        f"switch2 = {_switch('height2', 'steepness2', 'r2')}"
+    ),
+    parameters={
+        "depth": ENERGY,
+        "alpha": LENGTH**-1,
+        "r0": LENGTH,
+        "c": NUMBER,
+        "r1": LENGTH,
+        "r2": LENGTH,
+        "steepness1": LENGTH**-1,
+        "steepness2": LENGTH**-1,
+        "height1": NUMBER,
+        "height2": NUMBER,
+        "lift": ENERGY,
+    },
+    summary="The nonbonded Morse well with a barrier (RedMD's Eq. 29). Its core is soft.",
+)
+
+_PIECEWISE = (
+    "select(step(r - r1), fall, select(step(r - r0), rise, core)); "
+    "fall = barrier*exp(-sigma2*max(r - r2, 0)^2); "
+    "rise = (barrier + abs(depth))*exp(-sigma1*(r - r1)^2) - abs(depth); "
+)
+_PIECEWISE_PARAMETERS = {
+    "depth": ENERGY,
+    "barrier": ENERGY,
+    "r0": LENGTH,
+    "r1": LENGTH,
+    "r2": LENGTH,
+    "sigma1": LENGTH**-2,
+    "sigma2": LENGTH**-2,
+}
+
+PIECEWISE_MORSE = Potential(
+    name="piecewise_morse",
+    acts_on=Geometry.DISTANCE,
+    energy=_PIECEWISE + "core = abs(depth)*decay*(decay - 2); decay = exp(-alpha*(r - r0))",
+    parameters=_PIECEWISE_PARAMETERS | {"alpha": LENGTH**-1},
+    positive=("sigma1", "sigma2", "alpha"),
+    summary="A Morse core, a well at `r0` and a flat barrier from `r1` to `r2` (RedMD's Eq. 32).",
+)
+
+PIECEWISE_HARMONIC = Potential(
+    name="piecewise_harmonic",
+    acts_on=Geometry.DISTANCE,
+    energy=_PIECEWISE + "core = k*(r - r0)^2 - abs(depth)",
+    parameters=_PIECEWISE_PARAMETERS | {"k": ENERGY / LENGTH**2},
+    positive=("sigma1", "sigma2"),
+    summary="The same with a harmonic core, whose `k` has no ½.",
+)
+
+DOUBLE_WELL = Potential(
+    name="double_well",
+    acts_on=Geometry.DISTANCE,
+    # Eq. 33 as a weighted mean. As printed, it cancels both in the core and in the tail.
+    energy=(
+        "well1*(weight1/(weight1 + weight2)) + well2*(weight2/(weight1 + weight2)); "
+        "weight1 = blend + 2*max(-gap, 0) + 2*max(-offset, 0); "
+        "weight2 = blend + 2*max(gap, 0) + 2*max(offset, 0); "
+        "blend = smoothing^2/(sqrt(gap^2 + smoothing^2) + abs(gap))"
+        " + smoothing^2/(sqrt(offset^2 + smoothing^2) + abs(offset)); "
+        "gap = well1 - well2 + offset; "
+        "well1 = depth1*decay1*(decay1 - 2); decay1 = exp(-alpha1*(r - r1)); "
+        "well2 = depth2*decay2*(decay2 - 2); decay2 = exp(-alpha2*(r - r2))"
+    ),
+    parameters={
+        "depth1": ENERGY,
+        "depth2": ENERGY,
+        "r1": LENGTH,
+        "r2": LENGTH,
+        "alpha1": LENGTH**-1,
+        "alpha2": LENGTH**-1,
+        "offset": ENERGY,
+        "smoothing": ENERGY,
+    },
+    positive=("smoothing",),
+    summary="The smoothed lower of two Morse wells, the second less `offset` (RedMD's Eq. 33).",
+)
+
+LENNARD_JONES = Potential(
+    name="lennard_jones",
+    acts_on=Geometry.DISTANCE,
+    energy="4*sqrt(epsilon1*epsilon2)*sixth*(sixth - 1); sixth = (0.5*(size1 + size2)/r)^6",
+    bead_parameters={"epsilon": ENERGY, "size": LENGTH},
+    summary="The 12-6 potential, with the mixing rules of Lorentz and Berthelot.",
+)
+
+COULOMB = Potential(
+    name="coulomb",
+    acts_on=Geometry.DISTANCE,
+    energy=f"{COULOMB_CONSTANT}*charge1*charge2/(dielectric*r)",
+    parameters={"dielectric": NUMBER},
+    bead_parameters={"charge": CHARGE},
+    positive=("dielectric",),
+    summary="Charges in a medium of constant relative permittivity.",
+)
+
+COULOMB_DISTANCE_DEPENDENT = Potential(
+    name="coulomb_distance_dependent",
+    acts_on=Geometry.DISTANCE,
+    energy=f"{COULOMB_CONSTANT}*charge1*charge2/(dielectric_slope*r^2)",
+    parameters={"dielectric_slope": LENGTH**-1},
+    bead_parameters={"charge": CHARGE},
+    positive=("dielectric_slope",),
+    summary="Charges under a permittivity of `dielectric_slope*r`. RedMD's ε = 4 is 40 per nm.",
+)
+
+HARMONIC_ANGLE = Potential(
+    name="harmonic_angle",
+    acts_on=Geometry.ANGLE,
+    energy="0.5*k*(theta - theta0)^2",
+    parameters={"theta0": ANGLE, "k": ENERGY / ANGLE**2},
+    summary="A spring on an angle.",
+    standard_force="HarmonicAngleForce",
 )
 
 QUARTIC_ANGLE = Potential(
@@ -45,6 +193,55 @@ HARMONIC_DIHEDRAL = Potential(
     ),
     parameters={"theta0": ANGLE, "k": ENERGY / ANGLE**2},
     summary="A torsion spring that takes the shorter way round to `theta0`.",
+)
+
+COSINE_DIHEDRAL = Potential(
+    name="cosine_dihedral",
+    acts_on=Geometry.DIHEDRAL,
+    energy="k*(1 - cos(theta - theta0))",
+    parameters={"theta0": ANGLE, "k": ENERGY},
+    summary="A torsion with one minimum, at `theta0`.",
+    standard_force="PeriodicTorsionForce",
+    standard_arguments=lambda theta0, k: (1, theta0 + math.pi, k),
+)
+
+PERIODIC_DIHEDRAL = Potential(
+    name="periodic_dihedral",
+    acts_on=Geometry.DIHEDRAL,
+    energy="k*(1 + cos(n*theta))",
+    parameters={"k": ENERGY, "n": NUMBER},
+    positive=("n",),
+    whole=("n",),
+    summary="A torsion with `n` equal minima.",
+    standard_force="PeriodicTorsionForce",
+    standard_arguments=lambda k, n: (int(n), 0.0, k),
+)
+
+CONTAINING_SPHERE = Potential(
+    name="containing_sphere",
+    acts_on=Geometry.POSITION,
+    # Through the root, a bead that leaps the wall gets a force of NaN, not one of the wrong sign.
+    energy=(
+        "select(step(inner^2 - square), 0, strength*select(n - 1, power, 2*log(start/root))); "
+        "power = (root^(2 - 2*n) - start^(2 - 2*n))/select(n - 1, n - 1, 1); "
+        f"root = sqrt((outer - sqrt(max(square, inner^2)))/{ANGSTROM}); "
+        f"start = sqrt((outer - inner)/{ANGSTROM}); "
+        "square = (x - x0)^2 + (y - y0)^2 + (z - z0)^2"
+    ),
+    parameters={
+        "strength": ENERGY,
+        "n": NUMBER,
+        "inner": LENGTH,
+        "outer": LENGTH,
+        "x0": LENGTH,
+        "y0": LENGTH,
+        "z0": LENGTH,
+    },
+    positive=("inner", "outer"),
+    summary=(
+        "A wall of radius `outer`. Beyond `inner` it pushes a bead d Å from it inwards, "
+        "with `strength`/dⁿ per Å (RedMD's Eq. 65)."
+    ),
 )
 
 CATALOGUE = {entry.name: entry for entry in list(globals().values()) if type(entry) is Potential}

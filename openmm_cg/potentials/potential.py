@@ -1,6 +1,6 @@
 """What a potential is: one formula, from which every platform and the reference page work."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum
 
@@ -26,7 +26,9 @@ class Potential:
 
     `parameters` take a value in each row of a term. `bead_parameters` are properties of the beads,
     and the expression names them with the bead's place: `charge1*charge2`. Where OpenMM has a
-    `standard_force` with this very formula, `parameters` are in the order in which it takes them.
+    `standard_force` with this very formula, `parameters` are in the order in which it takes them,
+    or `standard_arguments` turns them into what it takes. A potential of a position names the
+    point at which it is anchored `x0`, `y0` and `z0`.
     """
 
     name: str
@@ -36,3 +38,8 @@ class Potential:
     bead_parameters: Mapping[str, Dimension] = field(default_factory=dict, hash=False)
     summary: str = ""
     standard_force: str | None = None
+    standard_arguments: Callable[..., tuple[float, ...]] | None = field(default=None, compare=False)
+    positive: tuple[str, ...] = ()
+    """Parameters that must be greater than zero."""
+    whole: tuple[str, ...] = ()
+    """Parameters that must be whole numbers."""
