@@ -37,8 +37,8 @@ def execute(parser: argparse.ArgumentParser, arguments: Sequence[str] | None) ->
             return _fail(f"{place}{error.strerror or error}. {remedy}", _FAILED)
         except MemoryError:
             return _fail("out of memory. Use a smaller model or shorter cut-offs.", _FAILED)
-        except KeyboardInterrupt:
-            return _fail("interrupted.", _INTERRUPTED)
+        except KeyboardInterrupt as stop:
+            return _fail(str(stop) or "interrupted.", getattr(stop, "exit_status", _INTERRUPTED))
         except Exception as error:
             from openmm import OpenMMException
 

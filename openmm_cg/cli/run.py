@@ -16,6 +16,9 @@ def register(commands: Commands) -> None:
     parser.add_argument(
         "--steps", type=whole_number(0), metavar="N", help="the total, in place of the file's"
     )
+    parser.add_argument(
+        "--resume", action="store_true", help="go on from the last checkpoint to the original total"
+    )
     parser.set_defaults(command=_run)
 
 
@@ -23,7 +26,12 @@ def _run(options: argparse.Namespace) -> None:
     from openmm_cg.formats.runs import read_run
     from openmm_cg.simulation import Overrides, run
 
-    overrides = Overrides(steps=options.steps, platform=options.platform, threads=options.threads)
+    overrides = Overrides(
+        steps=options.steps,
+        platform=options.platform,
+        threads=options.threads,
+        resume=options.resume,
+    )
     summary = run(read_run(options.file, overrides))
     nanoseconds = summary.simulated_time / 1000
     print(

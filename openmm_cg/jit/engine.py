@@ -2,6 +2,7 @@
 
 import logging
 import secrets
+from collections.abc import Mapping
 
 import numpy as np
 import openmm
@@ -35,7 +36,8 @@ class Engine:
         self._is_custom = isinstance(self._integrator, openmm.CustomIntegrator)
         self._most_threads = threads
         # A VerletIntegrator has no seed, and OpenMM takes 0 for "choose one".
-        self._seed = getattr(self._integrator, "getRandomNumberSeed", int)() or secrets.randbits(31)
+        self.seed = getattr(self._integrator, "getRandomNumberSeed", int)() or secrets.randbits(31)
+        self.constraint_iterations = 1000
         self._step_by_openmm = self._integrator.step
         self._watches = Watch(context), Watch(self._integrator, self.step)
         self._context_calls, self._integrator_calls = (watch.calls for watch in self._watches)
@@ -54,6 +56,11 @@ class Engine:
     def threads(self) -> int:
         return self._machine.threads
 
+    @property
+    def parts(self) -> int:
+        """The `threads` to ask for, on any machine, to get this order of sums."""
+        return self._machine.parts
+
     def forces(self) -> np.ndarray:
         self._read_context()
         return self._machine.forces()
@@ -62,9 +69,14 @@ class Engine:
         self._read_context()
         return dict(enumerate(self._machine.group_energies().tolist()))
 
-    def rebuild_lists(self) -> None:
-        """From here on, a run equals to the last bit one that starts from this state."""
-        self._machine.evaluator.forget_lists()
+    def pair_list_origin(self) -> dict[str, np.ndarray]:
+        """The history that sets the order of sums. With it, a restored run repeats to the bit."""
+        self._read_context()
+        return self._machine.evaluator.blocks.origin()
+
+    def restore_pair_lists(self, origin: Mapping[str, np.ndarray]) -> None:
+        self._read_context()
+        self._machine.restore_pair_lists(origin)
 
     def step(self, steps: int) -> None:
         if not self.is_compiled:
@@ -114,9 +126,10 @@ class Engine:
 
     def _read_integrator(self) -> None:
         integrator, state, stepper = self._integrator, self._machine.state, self._machine.stepper
-        stepper.seed.data[0] = self._seed
+        stepper.seed.data[0] = self.seed
         stepper.groups.data[0] = integrator.getIntegrationForceGroups() & ALL_GROUPS
         stepper.constraints.tolerance.data[0] = integrator.getConstraintTolerance()
+        stepper.constraints.iterations.data[0] = self.constraint_iterations
         state.set_global("dt", bare(integrator.getStepSize()))
         if not self._is_custom:
             for name, value in bath_of(integrator).items():

@@ -1,5 +1,7 @@
 """A System and an integrator, compiled together, with the state that they work on."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import openmm
 
@@ -27,6 +29,7 @@ class Machine:
         cores = available_cores()
         self._work_per_step = useful_threads(system)
         self._team = Team(min(threads or cores, self._work_per_step))
+        self.parts = self._team.parts
         self.threads = min(self._team.parts, cores)
         globals_ = [*program.global_names, *system.parameters]
         self.state = State(system.masses, program.per_dof_names, globals_, self._team)
@@ -52,6 +55,12 @@ class Machine:
     def group_energies(self) -> np.ndarray:
         self._call("energies", ALL_GROUPS)
         return np.asarray(self.evaluator.energies.data.sum(axis=0))
+
+    def restore_pair_lists(self, origin: Mapping[str, np.ndarray]) -> None:
+        self.evaluator.forget_lists()
+        if origin["refits"].any():
+            with self.evaluator.blocks.refitting_as_at(origin):
+                self._call("energies", 0)
 
     def entries(self) -> dict[str, Entry]:
         def outcome(is_finite: Value) -> Value:

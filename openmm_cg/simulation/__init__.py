@@ -1,17 +1,15 @@
 """Running a model: the choice of platform, the run loop and its output."""
 
 from openmm_cg.simulation.dcd import DcdWriter
-from openmm_cg.simulation.files import back_up, check_destination
+from openmm_cg.simulation.files import back_up, check_destination, checkpoint_beside, replace_file
 from openmm_cg.simulation.frame import Frame
 from openmm_cg.simulation.loop import RunSummary, run
 from openmm_cg.simulation.output import Output, Writer
 from openmm_cg.simulation.pdb import PdbWriter, TopologyWriter, topology_pdb
 from openmm_cg.simulation.settings import (
     Dynamics,
-    Langevin,
     Overrides,
     RunSettings,
-    VelocityVerlet,
 )
 from openmm_cg.simulation.simulation import Simulation
 
@@ -19,7 +17,6 @@ __all__ = [
     "DcdWriter",
     "Dynamics",
     "Frame",
-    "Langevin",
     "Output",
     "Overrides",
     "PdbWriter",
@@ -27,10 +24,11 @@ __all__ = [
     "RunSummary",
     "Simulation",
     "TopologyWriter",
-    "VelocityVerlet",
     "Writer",
     "back_up",
     "check_destination",
+    "checkpoint_beside",
+    "replace_file",
     "run",
     "topology_pdb",
 ]

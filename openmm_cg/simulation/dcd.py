@@ -26,7 +26,8 @@ class DcdWriter(Writer):
 
     def header(self, first: Frame) -> bytes:
         step_size = first.step_size / _AKMA_TIME
-        control = _CONTROL.pack(b"CORD", *self._counts(0), step_size, _CHARMM_VERSION)
+        first_due = -(-first.step // self._period) * self._period
+        control = _CONTROL.pack(b"CORD", *self._counts(0, first_due), step_size, _CHARMM_VERSION)
         return b"".join(map(_fortran, (control, _TITLE, struct.pack("<i", self._bead_count))))
 
     def record(self, frame: Frame) -> bytes:
@@ -37,12 +38,14 @@ class DcdWriter(Writer):
         end = file.tell()
         frames = (end - _HEADER_SIZE) // (3 * (4 * self._bead_count + _MARKERS))
         file.seek(_COUNTS_OFFSET)
-        file.write(struct.pack("<4i", *self._counts(frames)))
+        _, first = struct.unpack("<2i", file.read(8).ljust(8, b"\0"))
+        file.seek(_COUNTS_OFFSET)
+        file.write(struct.pack("<4i", *self._counts(frames, first)))
         file.seek(end)
 
-    def _counts(self, frames: int) -> list[int]:
+    def _counts(self, frames: int, first: int) -> list[int]:
         """Frames, first step, period and last step. A count too large for its field saturates."""
-        counts = (frames, 0, self._period, max(frames - 1, 0) * self._period)
+        counts = (frames, first, self._period, first + max(frames - 1, 0) * self._period)
         return [min(count, _LARGEST_INT32) for count in counts]
 
 

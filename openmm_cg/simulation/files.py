@@ -3,6 +3,7 @@
 import logging
 import os
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
@@ -43,6 +44,28 @@ def back_up(paths: Iterable[Path]) -> None:
     for path in earlier:
         backup = path.rename(_backup_name(path, number))
         logger.info("Moved the earlier %s to %s", path, backup)
+
+
+def replace_file(path: Path, content: bytes) -> None:
+    """Whatever happens, the file has either all of its old content or all of the new."""
+    target = path.resolve()
+    partial = target.with_name(f".{target.name}.partial")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with partial.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(target)
+    except OSError as error:
+        with suppress(OSError):
+            partial.unlink()
+        raise OSError(error.errno, error.strerror, str(path)) from error
+
+
+def checkpoint_beside(output: Path) -> Path:
+    """A run's checkpoint is named after its first output, and so shares that file's fate."""
+    return output.with_suffix(".checkpoint")
 
 
 def _backup_name(path: Path, number: int) -> Path:

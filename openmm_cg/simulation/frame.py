@@ -7,29 +7,43 @@ import numpy as np
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import SimulationError
 from openmm_cg.common.units import BOLTZMANN, plain
+from openmm_cg.simulation.settings import Dynamics
 from openmm_cg.simulation.simulation import Simulation
 
 # A metre, in nm. Runaway beads pass this long before their numbers overflow.
 _FARTHEST = 1e9
+# In nm. No step that leaps over whole beads is dynamics any more.
+_LONGEST_STRIDE = 1.0
+
+
+class BreakdownError(SimulationError):
+    """A state that makes no sense. The message is the symptom."""
 
 
 class Frame:
-    """A state that is known to be finite, in OpenMM's units. It is valid until the next step.
+    """A state that is known to be sound, in OpenMM's units. It is valid until the next step.
 
     The Context is asked for no energy: beside the JIT, that would cost as much as many steps.
     """
 
-    def __init__(self, simulation: Simulation) -> None:
+    def __init__(self, simulation: Simulation, dynamics: Dynamics, seed: int) -> None:
         self._simulation = simulation
         state = simulation.context.getState(positions=True, velocities=True)
-        self.model = simulation.model
-        self.step: int = simulation.currentStep
-        self.step_size: float = plain(simulation.integrator.getStepSize())
+        self.model, self.dynamics, self.seed = simulation.model, dynamics, seed
+        self.step: int = state.getStepCount()
+        self.step_size = dynamics.step_size
         self.positions: Floats = plain(state.getPositions(asNumpy=True))
-        self.velocities: Floats = plain(state.getVelocities(asNumpy=True))
-        sound = (np.abs(self.positions) < _FARTHEST) & (np.abs(self.velocities) < _FARTHEST)
-        if not sound.all():
-            raise blown_up(self.step, "positions or velocities are out of all bounds")
+        self.held_velocities: Floats = plain(state.getVelocities(asNumpy=True))
+        if not np.abs(self.positions).max() < _FARTHEST:
+            raise BreakdownError("a position is out of all bounds")
+        stride = np.abs(self.held_velocities).max() * self.step_size
+        if dynamics.has_velocities and not stride < _LONGEST_STRIDE:
+            raise BreakdownError("a bead moves more than 10 Å in a step")
+
+    @cached_property
+    def velocities(self) -> Floats:
+        """At the time of the positions, which those that the integrator holds may not be."""
+        return self.dynamics.on_step_velocities(self._simulation, self.held_velocities)
 
     @property
     def time(self) -> float:
@@ -40,7 +54,7 @@ class Frame:
         energies = self._simulation.term_energies()
         for name, energy in energies.items():
             if not np.isfinite(energy):
-                raise blown_up(self.step, f"the energy of {name} is not finite")
+                raise BreakdownError(f"the energy of {name} is not finite")
         return energies
 
     @property
@@ -58,10 +72,3 @@ class Frame:
         moving = np.count_nonzero(self.model.beads.masses)
         freedom = 3 * moving - self._simulation.system.getNumConstraints()
         return float(2 * self.kinetic_energy / (BOLTZMANN * max(freedom, 1)))
-
-
-def blown_up(step: int, symptom: str) -> SimulationError:
-    return SimulationError(
-        f"the simulation blew up by step {step}: {symptom}. "
-        "Use a smaller time step, and check the model for beads that overlap."
-    )

@@ -15,21 +15,26 @@ _FIGURES = "step {n_fmt} of {total_fmt}, {rate_noinv_fmt}, {remaining} left"
 
 
 @contextmanager
-def show_progress(total: int) -> Iterator[Callable[[int], object]]:
+def show_progress(total: int, first: int = 0) -> Iterator[Callable[[int], object]]:
     """A function to call with each step reached. A terminal gets a bar, a log a line a minute."""
     if not sys.stderr.isatty():
-        yield _ProgressLog(total)
+        yield _ProgressLog(total, first)
         return
     layout = "{percentage:3.0f}%|{bar}| " + _FIGURES
     with tqdm(
-        total=total, unit=" steps", unit_scale=True, bar_format=layout, dynamic_ncols=True
+        total=total,
+        initial=first,
+        unit=" steps",
+        unit_scale=True,
+        bar_format=layout,
+        dynamic_ncols=True,
     ) as bar:
         yield lambda step: bar.update(step - bar.n)
 
 
 class _ProgressLog:
-    def __init__(self, total: int) -> None:
-        self._total = total
+    def __init__(self, total: int, first: int) -> None:
+        self._total, self._first = total, first
         self._start = self._last_line = time.monotonic()
 
     def __call__(self, step: int) -> None:
@@ -38,5 +43,7 @@ class _ProgressLog:
             self._last_line = now
             layout = "{percentage:.0f}%, " + _FIGURES
             elapsed = now - self._start
-            line = tqdm.format_meter(step, self._total, elapsed, unit=" steps", bar_format=layout)
+            line = tqdm.format_meter(
+                step, self._total, elapsed, unit=" steps", initial=self._first, bar_format=layout
+            )
             logger.info("%s", line)

@@ -1,41 +1,43 @@
 """What a run is, in OpenMM's units, whichever program's file described it."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar
 
 import openmm
 
 from openmm_cg.common.arrays import Floats
-from openmm_cg.integrators import BBKIntegrator, VelocityVerletIntegrator
 from openmm_cg.model import Model
-from openmm_cg.simulation.output import Output
+from openmm_cg.simulation.simulation import Simulation
+
+if TYPE_CHECKING:
+    from openmm_cg.simulation.output import Output
 
 
-class Dynamics(Protocol):
-    """A method of moving the beads, with its parameters."""
+class Dynamics(ABC):
+    """A method of moving the beads: a frozen dataclass of its parameters.
 
-    @property
-    def step_size(self) -> float: ...
+    So that a run can be resumed exactly, a method keeps its state in the Context and in its
+    integrator's variables, and makes a random choice from the seed and the step alone.
+    """
 
-    def create_integrator(self) -> openmm.CustomIntegrator: ...
-
-
-@dataclass(frozen=True)
-class VelocityVerlet:
     step_size: float
+    has_velocities: ClassVar[bool] = True
 
-    def create_integrator(self) -> openmm.CustomIntegrator:
-        return VelocityVerletIntegrator(self.step_size)
+    @abstractmethod
+    def create_integrator(self, model: Model) -> openmm.CustomIntegrator: ...
 
+    def prepare(self, simulation: Simulation) -> None:  # noqa: B027
+        """Called once in a fresh run, when positions and velocities are set."""
 
-@dataclass(frozen=True)
-class Langevin:
-    step_size: float
-    temperature: float
-    friction: float
+    def advance(self, simulation: Simulation, steps: int, seed: int) -> None:
+        simulation.step(steps)
 
-    def create_integrator(self) -> openmm.CustomIntegrator:
-        return BBKIntegrator(self.temperature, self.friction, self.step_size)
+    def on_step_velocities(self, simulation: Simulation, velocities: Floats) -> Floats:
+        """The velocities at the time of the positions, from those that the Context holds."""
+        return velocities
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -45,16 +47,28 @@ class RunSettings:
     model: Model
     dynamics: Dynamics
     steps: int
+    """The step at which the run ends."""
+    first_step: int = 0
     velocities: Floats | None = None
     """Those to start with. If None, they are drawn at `initial_temperature`."""
     initial_temperature: float = 0.0
+    minimise: Callable[[Simulation], object] | None = None
+    """Called before the first step of a fresh run."""
     seed: int | None = None
     """Any integer that is not negative. If None, one is chosen and logged."""
     rigid_motion_period: int = 0
     """Steps between removals of overall translation and rotation; 0 for never."""
-    outputs: tuple[Output, ...] = ()
+    constraint_tolerance: float = 1e-5
+    """Relative to a bond's length."""
+    constraint_iterations: int = 1000
+    """The most that the JIT makes. OpenMM's platforms have a limit of their own."""
+    outputs: tuple["Output", ...] = ()
     platform: str = "auto"
     threads: int | None = None
+    checkpoint: Path | None = None
+    resume: bool = False
+    steps_are_overridden: bool = False
+    """Whether `steps` comes from the command line, and so must be remembered for a resume."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,3 +78,4 @@ class Overrides:
     steps: int | None = None
     platform: str = "auto"
     threads: int | None = None
+    resume: bool = False

@@ -39,6 +39,23 @@ def test_global_parameters_and_empty_forces():
     check(force, openmm.CustomAngleForce("theta"))
 
 
+@pytest.mark.parametrize(
+    "energy",
+    [
+        "k*distance(p1, p2)*cos(angle(p3, p2, p1))*sin(dihedral(p4, p3, p2, p1)) + distance(p4, p1)",
+        "curve(distance(p1, p3)) + k*distance(p3, p1)^2",
+        "k*pointdistance(x1, y1, z1, (x3 + x4)/2, y3, 0.3)*angle(p1, p2, p4)",
+    ],
+)
+def test_compound_bonds(energy):
+    force = openmm.CustomCompoundBondForce(4, energy)
+    force.addPerBondParameter("k")
+    force.addTabulatedFunction("curve", openmm.Continuous1DFunction([5, 1, 4, 2, 6], 0.3, 0.9))
+    for first in range(COUNT - 3):
+        force.addBond(range(first, first + 4), [1 + first / COUNT])
+    check(force)
+
+
 def test_a_constant_energy_exerts_no_force():
     force = openmm.CustomBondForce("3")
     along_chain(force.addBond, 2, [])

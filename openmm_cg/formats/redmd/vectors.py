@@ -22,6 +22,12 @@ def read_vectors(path: PathLike, bead_count: int) -> Floats:
     return _vectors(path, rows, bead_count)
 
 
+def read_step(path: PathLike) -> int | None:
+    """The step at which such a file was written, if it says."""
+    first = next((row for row in _rows(path) if row[1]), (1, []))
+    return _leading_integer(path, first, "the step") if len(first[1]) == 1 else None
+
+
 def read_xyz(path: PathLike, bead_count: int) -> Floats:
     """The positions in the first frame."""
     rows = _rows(path)

@@ -24,8 +24,8 @@ class Constraints:
         # OpenMM permits a constraint between two fixed beads, and ignores it.
         movable = (system.masses[system.constrained_pairs] != 0).any(axis=1)
         self.count = int(np.count_nonzero(movable))
-        self.tolerance = Buffer.of(F64, [1e-5])
-        self.iterations = Buffer.of(I64, [1000])
+        self.tolerance = Buffer(F64, 1)
+        self.iterations = Buffer(I64, 1)
         self._state, self._team = state, team
         self._pairs = Buffer.of(I64, system.constrained_pairs[movable])
         self._squares = Buffer.of(F64, system.constraint_lengths[movable] ** 2)

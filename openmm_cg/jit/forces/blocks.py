@@ -1,6 +1,7 @@
 """Beads sorted into compact blocks of one vector each, under a tree of bounding boxes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from openmm_cg.jit.codegen.values import (
     select,
 )
 from openmm_cg.jit.codegen.vectors import AXES, Vec3, fold
-from openmm_cg.jit.state import State, load_bead, load_row, place_in_rows, store_row
+from openmm_cg.jit.state import PerDof, State, load_bead, place_in_rows
 from openmm_cg.jit.team import Team
 
 ROW = 3 * LANES
@@ -44,8 +45,8 @@ class Blocks:
         self.slot_of_bead = Buffer.of(I32, np.arange(slots))
         self._x = state.per_dof["x"]
         self._centre = Buffer(F64, 3)
-        self._anchors = Buffer(F32, (state.rows, 3, LANES))
-        self._free_range = Buffer.of(F32, [(skin / 2) ** 2])
+        self._anchors = PerDof(state.beads)
+        self._free_range = Buffer.of(F64, [(skin / 2) ** 2])
         self._refits = Buffer(I64, 1)
         # (x, y, z, bead) for each slot: the unit that sorting moves.
         self._records = Buffer(F32, (slots, 4))
@@ -58,13 +59,31 @@ class Blocks:
     def forget(self) -> None:
         """Start afresh, so that the order of sums no longer depends on the past."""
         self.bead_in_slot.data[:] = np.arange(len(self.bead_in_slot.data)) % self.beads.word
-        self._anchors.data[:] = np.nan
+        self._anchors.buffer.data[:] = np.nan
         self._refits.data[:] = 0
+
+    def origin(self) -> dict[str, np.ndarray]:
+        """All that the last `refit` went by, and so all that the pair lists depend on."""
+        order = self.bead_in_slot.data[: self.beads.word].copy()
+        return {"anchors": self._anchors.get(), "order": order, "refits": self._refits.data.copy()}
+
+    @contextmanager
+    def refitting_as_at(self, origin: Mapping[str, np.ndarray]) -> Iterator[None]:
+        """Within this, the next evaluation repeats the refit that `origin` describes."""
+        positions = self._x.get()
+        self.forget()
+        self.bead_in_slot.data[: self.beads.word] = origin["order"]
+        self.slot_of_bead.data[origin["order"]] = range(self.beads.word)
+        self._refits.data[:] = 1
+        self._x.set(origin["anchors"])
+        yield
+        self._refits.data[:] = origin["refits"]
+        self._x.set(positions)
 
     def follow(self, row: Value) -> Value:
         """Copy a row of beads to their slots, and tell if any has left its half of the skin."""
-        positions = self._copy_to_slots(row)
-        moved = (positions - load_row(self._anchors + row * ROW)).square()
+        self._copy_to_slots(row)
+        moved = (self._x[row] - self._anchors[row]).square()
         return (~(moved <= self._free_range[0])).any()
 
     def clear_forces(self, part: Value) -> None:
@@ -75,8 +94,8 @@ class Blocks:
         return Vec3((self.forces.row(part) + axis * LANES).gather(places) for axis in AXES)
 
     @outlined
-    def refit(self) -> Value:
-        """Fit the boxes to the present positions, and tell whether the beads were sorted anew."""
+    def refit(self) -> None:
+        """Fit the boxes to the present positions, and now and then sort the beads anew."""
         self._load_records()
         must_sort = (self._refits[0] % _REFITS_PER_SORT).equals(0)
         self._refits[0] += 1
@@ -85,8 +104,8 @@ class Blocks:
         for step in loop(0, self._nodes):
             self._fit_box(self._nodes - 1 - step)
         for row in loop(0, self.count):
-            store_row(self._anchors + row * ROW, self._copy_to_slots(row))
-        return must_sort
+            self._copy_to_slots(row)
+            self._anchors[row] = self._x[row]
 
     def blocks_near(self, block: Value, reach_squared: Value) -> Iterator[Value]:
         """Loops over `block` and those after it whose boxes come within reach of its box."""
@@ -102,12 +121,11 @@ class Blocks:
                 yield first
             node.value += select(is_near, 1, 2 * (end - first) - 1)
 
-    def _copy_to_slots(self, row: Value) -> Vec3:
+    def _copy_to_slots(self, row: Value) -> None:
         positions = (self._x[row] - Vec3(self._centre[axis] for axis in AXES)).to(F32)
         places = place_in_rows(self.slot_of_bead.vector(row * LANES))
         for axis, component in enumerate(positions):
             (self.positions + axis * LANES).scatter(places, component)
-        return positions
 
     def _load_records(self) -> None:
         sums = [Variable(constant(0, F64, LANES)) for _ in AXES]

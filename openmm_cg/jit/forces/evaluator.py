@@ -30,11 +30,11 @@ class Evaluator:
     def __init__(self, system: System, state: State, team: Team) -> None:
         self._state, self._team = state, team
         self._quads = Quads(state, team)
-        self._blocks = Blocks(state, team, _skin(system))
+        self.blocks = Blocks(state, team, _skin(system))
         self._listed = [ListedKernel(f, self._quads, state, team) for f in system.listed_forces]
-        self._pairs = [PairKernel(f, self._blocks, state, team) for f in system.pair_forces]
+        self._pairs = [PairKernel(f, self.blocks, state, team) for f in system.pair_forces]
         self._kernels: list[ListedKernel | PairKernel] = [*self._listed, *self._pairs]
-        self._sources: list[Quads | Blocks] = [self._quads, *[self._blocks] * bool(self._pairs)]
+        self._sources: list[Quads | Blocks] = [self._quads, *[self.blocks] * bool(self._pairs)]
         self._news = team.private_words()
         self._groups_in_f = team.replicated_words()
         self.energies = team.private_words(F64, GROUPS)
@@ -48,7 +48,7 @@ class Evaluator:
         self._groups_in_f.data[:] = _NO_FORCES
 
     def forget_lists(self) -> None:
-        self._blocks.forget()
+        self.blocks.forget()
         self.forget_forces()
 
     def outdate_forces(self, worker: Value) -> None:
@@ -104,7 +104,8 @@ class Evaluator:
             news.value = maximum(news.value, self._news.row(part)[0])
         if self._pairs:
             with when(news.value.equals(_MOVED)):
-                with self._team.alone(worker), when(self._blocks.refit()):
+                with self._team.alone(worker):
+                    self.blocks.refit()
                     for kernel in self._pairs:
                         kernel.parameters.sort()
                 for part in self._team.parts_of(worker):
@@ -120,7 +121,7 @@ class Evaluator:
             broken.value |= (~(positions.dot(positions) < _FARTHEST**2)).any()
             self._quads.store_positions(row, positions)
             if self._pairs:
-                moved.value |= self._blocks.follow(row)
+                moved.value |= self.blocks.follow(row)
         return select(broken.value, _BROKEN, moved.value.to(I64) * _MOVED)
 
     @outlined

@@ -10,7 +10,7 @@ from openmm import unit
 
 from openmm_cg.jit.codegen.tables import DiscreteTable, SplineTable, Table
 from openmm_cg.jit.errors import UnsupportedError
-from openmm_cg.jit.expressions.algebra import ZERO, Expr, call, substitute, variable
+from openmm_cg.jit.expressions.algebra import ZERO, Expr, add, call, rewrite, substitute, variable
 from openmm_cg.jit.expressions.parser import parse
 
 
@@ -96,6 +96,8 @@ def read_system(system: openmm.System) -> System:
             raise UnsupportedError("periodic boundaries")
         if type(force) is openmm.CustomNonbondedForce:
             pair_forces.append(_read_pair_force(force))
+        elif type(force) is openmm.CustomCompoundBondForce:
+            listed_forces.append(_read_compound_force(force))
         else:
             listed_forces.append(_read_listed_force(force))
         for index in range(getattr(force, "getNumGlobalParameters", int)()):
@@ -153,6 +155,37 @@ def _read_listed_force(force: Any) -> ListedForce:
         coordinates=tuple(variables.values()),
         parameters=dict(zip(names, rows[:, width:].T, strict=True)),
         tables={},
+        beads=rows[:, :width].astype(int),
+    )
+
+
+def _read_compound_force(force: openmm.CustomCompoundBondForce) -> ListedForce:
+    width, tables = force.getNumParticlesPerBond(), read_tables(force)
+    variables = {
+        f"{a}{place + 1}": Coordinate(a, (place,)) for place in range(width) for a in "xyz"
+    }
+
+    def measured(node: Expr) -> Expr | None:
+        if node.op == "pointdistance":
+            ends = [rewrite(arg, measured) for arg in node.args]
+            return add((a - b) ** 2 for a, b in zip(ends[:3], ends[3:], strict=True)) ** 0.5
+        if node.op not in ("distance", "angle", "dihedral"):
+            return None
+        places = tuple(int(arg.name.removeprefix("p")) - 1 for arg in node.args)
+        kind = "square" if node.op == "distance" else node.op
+        coordinate = Coordinate(kind, min(places, places[::-1]))
+        variables[f"the {coordinate.name}"] = coordinate
+        return variable(f"the {coordinate.name}")
+
+    energy = rewrite(parse(force.getEnergyFunction(), tables), measured)
+    names = _parameter_names(force, "Bond")
+    rows = _table(force.getBondParameters, force.getNumBonds(), width + len(names))
+    return ListedForce(
+        group=force.getForceGroup(),
+        energy=_in_coordinates(energy, variables),
+        coordinates=tuple(variables.values()),
+        parameters=dict(zip(names, rows[:, width:].T, strict=True)),
+        tables=tables,
         beads=rows[:, :width].astype(int),
     )
 

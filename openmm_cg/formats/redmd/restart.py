@@ -1,0 +1,122 @@
+"""RedMD's three restart files (RedMD manual, 7.6): coordinates, momenta and a control file."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from openmm_cg.common.arrays import Floats
+from openmm_cg.common.text import find_input
+from openmm_cg.common.units import ANGSTROM
+from openmm_cg.formats.redmd.control import ControlFile
+from openmm_cg.formats.redmd.vectors import read_step, read_vectors
+from openmm_cg.simulation import (
+    Frame,
+    Output,
+    RunSettings,
+    Writer,
+    check_destination,
+    checkpoint_beside,
+)
+
+_DEFAULT_NAMES = {
+    "restart_coord": "restart.coord",
+    "restart_mom": "restart.mom",
+    "restart_input": "restart.inp",
+}
+# What starts a run, and must not act again when it is continued.
+_ONLY_AT_THE_START = {"momentum", "minimize"}
+
+
+def with_restart(control: ControlFile, settings: RunSettings) -> RunSettings:
+    """The settings, continued from restart files if there is a `step`, and writing them if asked."""
+    paths = {name: Path(control.get(name, default)) for name, default in _DEFAULT_NAMES.items()}
+    # A resumed run has a checkpoint to go by, and a kill may have left the three files at odds.
+    if control.get("step") and not (settings.resume and _checkpoint_exists(settings, paths)):
+        settings = _continued(control, settings, paths)
+    if not control.get("restart"):
+        return settings
+    taken = {output.path: "another output" for output in settings.outputs if output.path}
+    taken[control.input_path("xml")] = "the model"
+    if not control.get("step"):
+        taken[control.path] = "the control file"
+    writers = _CoordinateWriter(), _MomentumWriter(), _ControlWriter(control, settings, paths)
+    outputs = []
+    for (name, path), writer in zip(paths.items(), writers, strict=True):
+        with control.blame(name if name in control else "restart"):
+            check_destination(path, taken)
+        taken[path] = "another restart file"
+        outputs.append(Output(writer, path, control.get("restartfreq") or None, is_replaced=True))
+    return replace(settings, outputs=(*settings.outputs, *outputs))
+
+
+def _checkpoint_exists(settings: RunSettings, paths: dict[str, Path]) -> bool:
+    files = [output.path for output in settings.outputs if output.path]
+    return checkpoint_beside([*files, paths["restart_coord"]][0]).exists()
+
+
+def _continued(control: ControlFile, settings: RunSettings, paths: dict[str, Path]) -> RunSettings:
+    step, beads = control.get("step"), settings.model.beads
+    if step > settings.steps:
+        raise control.error(
+            "step",
+            f"step {step} is past the end of the run, step {settings.steps}",
+            "Set number_of_steps to the steps already taken plus those to take.",
+        )
+
+    def read(name: str) -> Floats:
+        with control.blame(name if name in control else "step"):
+            path = _either_spelling(paths[name], control.path)
+        if (written_at := read_step(path)) not in (None, step):
+            raise control.error(
+                "step",
+                f"'{control.quote('step')}' disagrees with {path}, which is of step {written_at}",
+                "Use the three files of one step, or add --resume to the command that wrote them.",
+            )
+        return read_vectors(path, len(beads))
+
+    beads.positions = read("restart_coord")
+    velocities = np.zeros_like(beads.positions)
+    if settings.dynamics.has_velocities:
+        velocities = read("restart_mom") / np.where(beads.masses > 0, beads.masses, np.inf)[:, None]
+    return replace(settings, first_step=step, velocities=velocities, minimise=None)
+
+
+def _either_spelling(path: Path, named_in: Path) -> Path:
+    """The manual has both .coord and .coor."""
+    short = path.with_suffix(".coor")
+    is_short = path.suffix == ".coord" and not path.exists() and short.exists()
+    return find_input(short if is_short else path, named_in)
+
+
+class _CoordinateWriter(Writer):
+    def record(self, frame: Frame) -> bytes:
+        values = (self._vectors(frame) / ANGSTROM).ravel().tolist()
+        template = "%.15f %.15f %.15f\n" * len(frame.positions)
+        return f"{frame.step}\n{template % tuple(values)}".encode()
+
+    def _vectors(self, frame: Frame) -> Floats:
+        return frame.positions
+
+
+class _MomentumWriter(_CoordinateWriter):
+    def _vectors(self, frame: Frame) -> Floats:
+        return frame.velocities * frame.model.beads.masses[:, None]
+
+
+class _ControlWriter(Writer):
+    def __init__(self, control: ControlFile, settings: RunSettings, paths: dict[str, Path]) -> None:
+        self._lines = {
+            name: text for name, text in control.statements() if name not in _ONLY_AT_THE_START
+        }
+        # Quoted, where a path has blanks, and as found, since this file may be in another folder.
+        named = {name: control.get(name) for name in self._lines if name.endswith("_file")}
+        for name, path in {**named, **paths, "xml": control.input_path("xml")}.items():
+            self._lines[name] = f'{name} "{path}"' if " " in str(path) else f"{name} {path}"
+        self._lines["number_of_steps"] = f"number_of_steps {settings.steps}"
+
+    def record(self, frame: Frame) -> bytes:
+        lines = self._lines | {"seed": f"seed {frame.seed}", "step": f"step {frame.step}"}
+        return "\n".join(
+            ["# Continues a run from its restart files.", *lines.values(), ""]
+        ).encode()

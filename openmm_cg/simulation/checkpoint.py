@@ -1,0 +1,109 @@
+"""Checkpoint files: NumPy's zip of arrays, with a JSON header. Nothing in them is pickled."""
+
+import dataclasses
+import hashlib
+import io
+import json
+import zipfile
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from openmm_cg.common.errors import InputError
+from openmm_cg.model import Model
+from openmm_cg.simulation.files import replace_file
+from openmm_cg.simulation.settings import RunSettings
+from openmm_cg.simulation.snapshot import Snapshot, of_kind
+
+FORMAT_VERSION = 1
+_START_AFRESH = "Run without --resume to start afresh; the earlier output is then kept as a backup."
+
+
+@dataclass(frozen=True, kw_only=True)
+class Checkpoint:
+    snapshot: Snapshot
+    seed: int
+    steps: int | None
+    """The total, if the command line gave it."""
+    platform: str
+    threads: int | None
+    identity: dict[str, str]
+    """What must not change while the run lasts, from `identify`."""
+    outputs: dict[str, tuple[int, int]]
+    """The bytes and the records in each output."""
+
+    def write(self, path: Path) -> None:
+        header = {name: value for name, value in vars(self).items() if name != "snapshot"}
+        text = json.dumps({"format": "openmm-cg checkpoint", "version": FORMAT_VERSION, **header})
+        arrays: dict[str, Any] = {f"state/{name}": value for name, value in self.snapshot.items()}
+        content = io.BytesIO()
+        np.savez(content, header=np.frombuffer(text.encode(), np.uint8), **arrays)
+        replace_file(path, content.getvalue())
+
+    @classmethod
+    def read(cls, path: Path) -> "Checkpoint":
+        try:
+            with np.load(io.BytesIO(path.read_bytes()), allow_pickle=False) as archive:
+                arrays = dict(archive)
+            header = json.loads(arrays["header"].tobytes())
+            if (version := header["version"]) <= FORMAT_VERSION:
+                del header["format"], header["version"]
+                return cls(snapshot=of_kind(arrays, "state"), **header)
+        except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
+            raise InputError(
+                "this is no checkpoint, or a damaged one", _START_AFRESH, path
+            ) from None
+        raise InputError(
+            f"the checkpoint has format version {version}, and this openmm-cg reads up to "
+            f"{FORMAT_VERSION}",
+            "Upgrade openmm-cg.",
+            path,
+        )
+
+    def check(self, settings: RunSettings) -> None:
+        """Refuse to continue with anything but the run that was begun."""
+        changed = [key for key, value in identify(settings).items() if self.identity[key] != value]
+        if settings.seed not in (None, self.seed):
+            changed.append("seed")
+        if changed:
+            raise InputError(
+                f"the {' and the '.join(changed)} changed since this checkpoint was written",
+                f"Undo the change. Or: {_START_AFRESH}",
+                settings.checkpoint,
+            )
+
+
+def identify(settings: RunSettings) -> dict[str, str]:
+    files = [(str(output.path), output.period) for output in settings.outputs if output.path]
+    return {
+        "model": _digest(_model_content(settings.model)),
+        "method": _digest([settings.dynamics, settings.rigid_motion_period]),
+        "output files or their periods": _digest(sorted(files, key=str)),
+    }
+
+
+def _model_content(model: Model) -> list[Any]:
+    """What the user gave, and not how this version of the package spells a formula."""
+    content: list[Any] = [model.beads.masses, model.beads.properties]
+    for name, term in model.terms.items():
+        content += [name, term.parameters, getattr(term, "beads", None), getattr(term, "cutoff", 0)]
+    return content
+
+
+def _digest(content: Any) -> str:
+    def encode(value: Any) -> Any:
+        if isinstance(value, np.ndarray):
+            # Single precision forgives the last bits, in which machines and libraries differ.
+            rounded = value.astype("<f4") if value.dtype.kind == "f" else value
+            return hashlib.sha256(rounded.tobytes()).hexdigest()
+        if dataclasses.is_dataclass(value):
+            # A field that a later version adds has a default, which must not change the digest.
+            fields = ((field, getattr(value, field.name)) for field in dataclasses.fields(value))
+            chosen = {field.name: given for field, given in fields if given is not field.default}
+            return [type(value).__name__, chosen]
+        return dict(value) if isinstance(value, Mapping) else str(value)
+
+    return hashlib.sha256(json.dumps(content, default=encode, sort_keys=True).encode()).hexdigest()
