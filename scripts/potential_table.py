@@ -21,7 +21,7 @@ def row(potential: Potential) -> str:
         potential.acts_on.name.lower(),
         "<br>".join(f"`{part.strip()}`" for part in potential.energy.split(";")),
         "<br>".join(parameters),
-        ", ".join(f"`{tag.name}`" for tag in TAGS.values() if tag.potential == potential),
+        ", ".join(f"`{tag.name}`" for tag in TAGS if tag.potential == potential),
     ]
     return f"| {' | '.join(cells)} |\n"
 

@@ -3,15 +3,17 @@
 import io
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 from lxml import etree
 
 from openmm_cg.common.errors import InputError
-from openmm_cg.common.text import PathLike, decode, read_bytes
+from openmm_cg.common.text import PathLike, decode, read_bytes, read_text
 
 Element = etree._Element
 
 _DECLARATION = re.compile(r"\A\s*<\?xml[^>]*\?>")
+_MARKUP = re.compile(r"<!--.*?-->|<!\[CDATA\[.*?]]>|<\?.*?\?>|(<[^/!])", re.DOTALL)
 
 
 def xml_events(path: PathLike) -> Iterator[tuple[str, Element]]:
@@ -57,6 +59,13 @@ def discard(element: Element) -> None:
 
 
 def line_of(element: Element) -> int | None:
-    """The line on which an element starts."""
+    """The line on which an element starts. Past 65,535 it is an estimate: see `line_of_tag`."""
     line: int | None = element.sourceline  # type: ignore[assignment]
     return line
+
+
+def line_of_tag(path: PathLike, place: int) -> int:
+    """The exact line of the `place`-th tag to open, from 1. It reads the whole file again."""
+    text = read_text(path)
+    starts = (match.start() for match in _MARKUP.finditer(text) if match[1])
+    return text.count("\n", 0, next(islice(starts, place - 1, None), None)) + 1

@@ -34,6 +34,11 @@ class Beads:
         residue = f"{self.residue_numbers[bead]}{self.insertion_codes[bead]}"
         return f"{self.names[bead]} of {self.residue_names[bead]} {self.chains[bead]}:{residue}"
 
+    def centre_of_mass(self) -> Floats:
+        """The centroid, if no bead has a mass."""
+        weights = self.masses if self.masses.any() else None
+        return np.asarray(np.average(self.positions, axis=0, weights=weights))
+
     def pairs_within(self, cutoff: float) -> Ints:
         """Every pair closer than `cutoff`, once, in ascending order."""
         from scipy.spatial import KDTree

@@ -9,6 +9,7 @@ from openmm_cg.common.arrays import Ints
 from openmm_cg.common.units import Quantity, plain
 from openmm_cg.model.beads import Beads, unique_pairs
 from openmm_cg.model.terms import NonbondedTerm, Term
+from openmm_cg.potentials.potential import ANCHOR, Geometry
 
 if TYPE_CHECKING:
     import openmm
@@ -38,6 +39,16 @@ class Model:
     @positions.setter
     def positions(self, positions: Quantity) -> None:
         self.beads.positions = np.array(plain(positions), np.float64).reshape(len(self.beads), 3)
+
+    def translate(self, shift: Quantity) -> None:
+        """Move the beads, and the anchor (`x0`, `y0`, `z0`) of each term of a position."""
+        shift = np.array(plain(shift), np.float64).reshape(3)
+        self.beads.positions = self.beads.positions + shift
+        for term in self.terms.values():
+            if term.potential.acts_on is Geometry.POSITION:
+                for name, step in zip(ANCHOR, shift, strict=True):
+                    if name in term.parameters:
+                        term.parameters[name] = term.parameters[name] + step
 
     @property
     def topology(self) -> "app.Topology":

@@ -8,8 +8,10 @@ import openmm
 from openmm_cg.common.arrays import Floats, Ints
 from openmm_cg.common.errors import InputError
 from openmm_cg.model.beads import Beads
+from openmm_cg.model.sphere import check_sphere
 from openmm_cg.model.terms import NonbondedTerm, Term
-from openmm_cg.potentials import Geometry
+from openmm_cg.potentials import Geometry, Potential, Tabulated
+from openmm_cg.potentials.catalogue import CONTAINING_SPHERE
 
 _FORCE_GROUPS = 32
 # Up to this many bead types, arithmetic beats OpenMM's table look-ups on a CPU.
@@ -21,6 +23,13 @@ _CUSTOM_FORCES = {
     Geometry.ANGLE: (openmm.CustomAngleForce, "Angle"),
     Geometry.DIHEDRAL: (openmm.CustomTorsionForce, "Torsion"),
 }
+_COMPOUND_VARIABLES = {
+    Geometry.DISTANCE: "r = distance(p1, p2)",
+    Geometry.ANGLE: "theta = angle(p1, p2, p3)",
+    Geometry.DIHEDRAL: "theta = dihedral(p1, p2, p3, p4)",
+}
+# On a GPU, all nonbonded forces have a cut-off or none has. This one, in nm, cuts nothing off.
+_ENDLESS_CUTOFF = 1e5
 
 
 def create_system(
@@ -32,17 +41,23 @@ def create_system(
             f"the model has {len(terms)} terms, and OpenMM has {_FORCE_GROUPS} force groups",
             "Join the terms that share a potential.",
         )
+    cuts_off = any(isinstance(term, NonbondedTerm) and term.cutoff for term in terms.values())
     system = openmm.System()
     for mass in beads.masses.tolist():
         system.addParticle(mass)
     for group, (name, term) in enumerate(terms.items()):
         if isinstance(term, Term):
             term.check_beads(name, len(beads))
+            if term.potential == CONTAINING_SPHERE:
+                check_sphere(term, beads)
             force = _listed_force(term, beads)
             for row in np.flatnonzero(term.rigid):
                 system.addConstraint(*term.beads[row].tolist(), term.parameters["r0"][row])
         else:
             force = _nonbonded_force(term, beads, exclusions)
+            if cuts_off:
+                force.setNonbondedMethod(force.CutoffNonPeriodic)
+                force.setCutoffDistance(min(term.cutoff or np.inf, _ENDLESS_CUTOFF))
         force.setName(name)
         force.setForceGroup(group)
         system.addForce(force)
@@ -58,6 +73,14 @@ def _listed_force(term: Term, beads: Beads) -> openmm.Force:
     values = np.reshape(list(columns.values()), (len(columns), len(term))).T
     rows = zip(term.beads[~term.rigid].tolist(), values[~term.rigid].tolist(), strict=True)
 
+    if isinstance(potential, Tabulated):
+        # Of OpenMM's listed forces, only the compound one can hold a table.
+        energy = f"{potential.energy}; {_COMPOUND_VARIABLES[potential.acts_on]}"
+        force = openmm.CustomCompoundBondForce(potential.acts_on.value, energy)
+        _add_table(potential, force)
+        for members, _ in rows:
+            force.addBond(members, [])
+        return force
     custom_force, noun = _CUSTOM_FORCES[potential.acts_on]
     if potential.standard_force:
         force = getattr(openmm, potential.standard_force)()
@@ -75,15 +98,22 @@ def _listed_force(term: Term, beads: Beads) -> openmm.Force:
     return force
 
 
+def _add_table(potential: Potential, force: openmm.Force) -> None:
+    if isinstance(potential, Tabulated):
+        spline = openmm.Continuous1DFunction(potential.energies, potential.start, potential.stop)
+        force.addTabulatedFunction("table", spline)
+
+
 def _nonbonded_force(term: NonbondedTerm, beads: Beads, exclusions: Ints) -> openmm.Force:
     force = openmm.CustomNonbondedForce("")
+    _add_table(term.potential, force)
     names, types = np.unique(beads.names, return_inverse=True)
     rows = np.array([[term.row_of(first, second) for second in names] for first in names])
     # Pairs of types without a row borrow the last row's values, and have their energy zeroed.
     matrices = {name: values[rows] for name, values in term.parameters.items()}
     energy, *definitions = term.potential.energy.split(";")
     if (rows < 0).any():
-        energy = f"interacts*({energy})"
+        energy = f"select(interacts, {energy}, 0)"
         matrices["interacts"] = (rows >= 0).astype(float)
 
     columns = {name: _property(beads, name) for name in term.potential.bead_parameters}
@@ -96,9 +126,6 @@ def _nonbonded_force(term: NonbondedTerm, beads: Beads, exclusions: Ints) -> ope
         force.addParticle(values)
     for first, second in exclusions.tolist():
         force.addExclusion(first, second)
-    if term.cutoff is not None:
-        force.setNonbondedMethod(force.CutoffNonPeriodic)
-        force.setCutoffDistance(term.cutoff)
     return force
 
 

@@ -1,6 +1,6 @@
 """Terms of the energy, as tables that can be edited until a System is made from them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from openmm_cg.common.arrays import Bools, Floats, Ints, Strings
 from openmm_cg.common.errors import InputError, unknown
 from openmm_cg.common.units import Quantity, plain
-from openmm_cg.potentials import CATALOGUE, Geometry, Potential
+from openmm_cg.potentials import CATALOGUE, Geometry, Potential, formula
 
 ANY_TYPE = "*"
 
@@ -17,6 +17,7 @@ ANY_TYPE = "*"
 class Term:
     """A potential that acts on listed beads: one row for each bond, angle, dihedral or bead.
 
+    The potential is a name in the catalogue, or a formula such as "k*(r - r0)^4".
     A parameter is one value for all rows, or one for each. Unless `excludes` is false, nonbonded
     terms skip the pairs of beads that share a row. Rows marked `rigid` become constraints of
     length `r0`, and have no energy.
@@ -31,8 +32,9 @@ class Term:
         excludes: bool = True,
         rigid: ArrayLike = False,
     ) -> None:
-        self.potential = _resolve(potential)
-        self.beads: Ints = _rows(np.array(beads, np.int64), self.potential.acts_on.value, "beads")
+        rows = np.array(beads, np.int64)
+        self.potential = _resolve(potential, rows.shape[1] if rows.ndim == 2 else 1)
+        self.beads: Ints = _rows(rows, self.potential.acts_on.value, "beads")
         self.parameters = _columns(self.potential, parameters or {}, len(self))
         self.excludes = excludes
         self.rigid: Bools = np.array(np.broadcast_to(np.asarray(rigid, bool), len(self)))
@@ -81,7 +83,7 @@ class NonbondedTerm:
         *,
         types: ArrayLike = ((ANY_TYPE, ANY_TYPE),),
     ) -> None:
-        self.potential = _resolve(potential)
+        self.potential = _resolve(potential, 2)
         if self.potential.acts_on is not Geometry.DISTANCE:
             raise InputError(
                 f"potential '{self.potential.name}' is not a function of a distance",
@@ -101,16 +103,25 @@ class NonbondedTerm:
 
     def row_of(self, first: str, second: str) -> int:
         """The row that applies to beads with these names, or -1."""
-        for row, (one, other) in enumerate(self.types):
-            for a, b in ((first, second), (second, first)):
-                if one in (a, ANY_TYPE) and other in (b, ANY_TYPE):
-                    return row
-        return -1
+        return matching_row(self.types, first, second)
 
 
-def _resolve(potential: Potential | str) -> Potential:
+def matching_row(types: Iterable[Sequence[str]], first: str, second: str) -> int:
+    """The first pair of `types` that matches these names, in either order, or -1."""
+    for row, (one, other) in enumerate(types):
+        for a, b in ((first, second), (second, first)):
+            if one in (a, ANY_TYPE) and other in (b, ANY_TYPE):
+                return row
+    return -1
+
+
+def _resolve(potential: Potential | str, width: int) -> Potential:
     if isinstance(potential, Potential):
         return potential
+    if not potential.isidentifier():
+        if not 1 <= width <= len(Geometry):
+            raise InputError(f"a formula cannot act on {width} beads", "Give rows of 1 to 4.")
+        return formula(potential, Geometry(width))
     if potential not in CATALOGUE:
         raise unknown("potential", potential, CATALOGUE)
     return CATALOGUE[potential]
@@ -136,5 +147,13 @@ def _columns(potential: Potential, given: Mapping[str, Quantity], rows: int) -> 
                 f"potential '{potential.name}' needs its parameter '{name}'",
                 f"Give one finite value, or one for each of the {rows} rows.",
             )
+        for value in (
+            np.unique(values).tolist() if name in potential.positive + potential.whole else ()
+        ):
+            if demand := potential.unmet_demand(name, value):
+                raise InputError(
+                    f"'{name}' of potential '{potential.name}' is {value:g}",
+                    f"It must be {demand}.",
+                )
         columns[name] = np.array(np.broadcast_to(values, rows))
     return columns

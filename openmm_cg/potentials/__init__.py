@@ -1,6 +1,17 @@
-"""The catalogue of potentials."""
+"""The catalogue of potentials, and those that users give as formulas or tables."""
 
 from openmm_cg.potentials.catalogue import CATALOGUE
+from openmm_cg.potentials.formula import BEAD_PROPERTIES, Formula, formula
 from openmm_cg.potentials.potential import Geometry, Potential
+from openmm_cg.potentials.tabulated import Tabulated, tabulated
 
-__all__ = ["CATALOGUE", "Geometry", "Potential"]
+__all__ = [
+    "BEAD_PROPERTIES",
+    "CATALOGUE",
+    "Formula",
+    "Geometry",
+    "Potential",
+    "Tabulated",
+    "formula",
+    "tabulated",
+]

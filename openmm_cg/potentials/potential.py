@@ -6,6 +6,8 @@ from enum import Enum
 
 from openmm_cg.common.units import Dimension
 
+ANCHOR = ("x0", "y0", "z0")
+
 
 class Geometry(Enum):
     """What a potential is a function of. The value is the number of beads that this takes."""
@@ -18,6 +20,10 @@ class Geometry(Enum):
     """The angle `theta` at the middle bead."""
     DIHEDRAL = 4
     """The dihedral angle `theta`, with IUPAC's sign, between -π and π."""
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return {1: ("x", "y", "z"), 2: ("r",)}.get(self.value, ("theta",))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,3 +49,9 @@ class Potential:
     """Parameters that must be greater than zero."""
     whole: tuple[str, ...] = ()
     """Parameters that must be whole numbers."""
+
+    def unmet_demand(self, parameter: str, value: float) -> str | None:
+        """What a parameter must be, if `value` is not that."""
+        if parameter in self.positive and value <= 0:
+            return "positive"
+        return "a whole number" if parameter in self.whole and value % 1 else None

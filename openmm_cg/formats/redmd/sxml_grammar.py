@@ -1,33 +1,51 @@
 """Which tags of an .sxml file may stand where, and with which attributes."""
 
+import re
+
 from openmm_cg.common.errors import InputError, unknown
 from openmm_cg.common.xml import Element
-from openmm_cg.formats.redmd.sxml_tags import PROPERTIES, SPELLINGS, TAGS
+from openmm_cg.formats.redmd.sxml_tags import (
+    FORMS,
+    PROPERTIES,
+    REMARKS,
+    RESERVED,
+    SPELLINGS,
+    SPHERE,
+    TAGS,
+    TUNING,
+    Tag,
+)
+from openmm_cg.potentials.potential import ANCHOR
 
 DOCUMENT = "the document"
-# RedMD's own means to speed, which change no physics.
-TUNING = {"pairlistDist", "pairlistFreq", "tabularized", "tab_start", "tab_step", "tab_count"}
-_REMARKS = {"label", "mark"}
 _ATOM = {"id", "name", "x", "y", "z", "m", "resName", "resSeq", "iCode", "chainID", *PROPERTIES}
 _PDB_COLUMNS = {"serial", "altLoc", "occupancy", "tempFactor", "segID", "element"}
 _PDBML_COLUMNS = {"label_entity_id", "label_asym_id"}
 
-_LISTED = [tag for tag in TAGS.values() if not tag.nonbonded]
-_NONBONDED = [tag for tag in TAGS.values() if tag.nonbonded]
+_LISTED = [tag for tag in TAGS if not tag.nonbonded]
+_NONBONDED = [tag for tag in TAGS if tag.nonbonded]
+_FORMULAS = {tag.name for tag in TAGS if tag.is_formula}
+
+
+def _describing(tag: Tag) -> set[str]:
+    """The attributes that describe the potential, in any form of the tag."""
+    names = {name for form in FORMS[tag.name] for name in (*form.attributes, form.deciding) if name}
+    return names | {"units"} if tag.is_formula else names
 
 
 def _known_attributes() -> dict[str, set[str]]:
-    known = {tag.name: {*tag.id_attributes, *tag.attributes} for tag in _LISTED}
+    known = {tag.name: {*tag.id_attributes, *_describing(tag), "excludes"} for tag in _LISTED}
     known["BOND"].add("shake")
     known["ATOM"] = _ATOM | _PDB_COLUMNS | _PDBML_COLUMNS
     # Children inherit from these, so they take whatever a child does.
     known["GROUP"] = set().union(*known.values())
     known["MOLECULE"] = {"molId", *known["GROUP"]}
     for tag in _NONBONDED:
-        known[tag.name] = {"cutoff", *tag.attributes, *TUNING}
-        known[f"{tag.name}/PAIR"] = {"type1", "type2", *tag.attributes}
+        known[tag.name] = {"cutoff", *_describing(tag), *TUNING}
+        known[f"{tag.name}/PAIR"] = {"type1", "type2", *_describing(tag)}
+    known[SPHERE.name].update(ANCHOR)
     known |= {"STRUCTURE": {"quarticAngles"}, "COMMENT": set(), "NONBONDED": set()}
-    return {name: attributes | _REMARKS for name, attributes in known.items()}
+    return {name: attributes | REMARKS for name, attributes in known.items()}
 
 
 _ATTRIBUTES = _known_attributes()
@@ -38,7 +56,7 @@ _CHILDREN = {
     "NONBONDED": {"COMMENT", *(tag.name for tag in _NONBONDED)},
     "MOLECULE": _IN_MOLECULE,
     "GROUP": _IN_MOLECULE,
-    **{tag.name: {"PAIR"} for tag in _NONBONDED},
+    **{tag.name: {"PAIR"} for tag in _NONBONDED if tag is not SPHERE},
 }
 
 
@@ -51,6 +69,9 @@ def checked(element: Element, parent: str) -> tuple[str, dict[str, str]]:
     attributes: dict[str, str] = dict(element.items())  # type: ignore[arg-type]
     known = _ATTRIBUTES[f"{parent}/PAIR" if name == "PAIR" else name]
     if not known.issuperset(attributes):
+        if (parent if name == "PAIR" else name) in _FORMULAS:
+            # The formula decides which parameters there are.
+            known = known | (attributes.keys() - RESERVED)
         attributes = _respelt(name, attributes, known)
     return name, attributes
 
@@ -58,6 +79,13 @@ def checked(element: Element, parent: str) -> tuple[str, dict[str, str]]:
 def _misplaced(name: str, parent: str) -> InputError:
     if parent == DOCUMENT:
         return InputError(f"the outermost tag is '{name}'", "A model starts with STRUCTURE.")
+    if user := re.fullmatch(r"(NB|DIST)_USER\d*", name):
+        place = 'cutoff="20"' if user[1] == "NB" else 'idAtom1="1" idAtom2="2"'
+        return InputError(
+            f"the formula of {name} was compiled into RedMD, and is not in this file",
+            f'Write it out, in Å and kcal/mol: <{user[1]}_FORMULA {place} energy="E0*exp(-r/p0)" '
+            'E0="1.5" p0="3"/>.',
+        )
     if homes := [home for home, children in _CHILDREN.items() if name in children]:
         return InputError(f"{name} cannot stand in {parent}", f"Move it to {' or '.join(homes)}.")
     return unknown("tag", name, sorted(_CHILDREN.get(parent, ())))
@@ -66,7 +94,7 @@ def _misplaced(name: str, parent: str) -> InputError:
 def _respelt(tag: str, attributes: dict[str, str], known: set[str]) -> dict[str, str]:
     respelt = {}
     for given, value in attributes.items():
-        name = SPELLINGS.get(given, given)
+        name = given if given in known else SPELLINGS.get(given, given)
         if name not in known:
             # The manual's typeface makes l0 look like 10, and E0 like EO.
             lookalike = given.replace("O", "0").replace("I0", "l0")

@@ -3,50 +3,48 @@
 import logging
 import re
 from dataclasses import dataclass
-from itertools import islice
 
 import numpy as np
 
 from openmm_cg.common.errors import InputError, unknown
-from openmm_cg.common.text import PathLike, parse_int, read_text
-from openmm_cg.common.xml import Element, xml_events
-from openmm_cg.formats.redmd.sxml_grammar import DOCUMENT, TUNING, checked
-from openmm_cg.formats.redmd.sxml_tables import AtomTable, ListedTable, PairTable, required
+from openmm_cg.common.text import PathLike, parse_int
+from openmm_cg.common.xml import Element, line_of_tag, xml_events
+from openmm_cg.formats.redmd.sxml_forms import Forms, check_used
+from openmm_cg.formats.redmd.sxml_grammar import DOCUMENT, checked
+from openmm_cg.formats.redmd.sxml_nonbonded import PairTable, SphereTag
+from openmm_cg.formats.redmd.sxml_tables import AtomTable, ListedTable, flag, required
 from openmm_cg.formats.redmd.sxml_tags import (
     FORMAT_VERSION,
+    FORMS,
     FRAGMENT_LABEL,
-    TAGS,
+    PROPERTIES,
+    SPHERE,
     TERM_LABEL,
+    TUNING,
     VERSION_LINE,
     Tag,
 )
-from openmm_cg.model import ANY_TYPE, Model, NonbondedTerm, Term
+from openmm_cg.model import Model, NonbondedTerm, Term
 
 logger = logging.getLogger(__name__)
 
 # The factor on kTheta1·(θ - θ0)² in each reading of ANGLE_QUAR.
 _QUARTIC_FORMS = {"half": 0.5, "literal": 1.0}
-_MARKUP = re.compile(r"<!--.*?-->|<!\[CDATA\[.*?]]>|<\?.*?\?>|(<[^/!])", re.DOTALL)
 
 
 def read_sxml(path: PathLike) -> Model:
     reader = _Reader(path)
-    for event, element in xml_events(path):
-        try:
+    try:
+        for event, element in xml_events(path):
             if event == "start":
                 reader.start(element)
             else:
                 reader.end(element)
-        except InputError as error:
-            raise error.at(path, _line_of(path, reader.place)) from None
-    return reader.model()
-
-
-def _line_of(path: PathLike, place: int) -> int:
-    """The line of the tag with this place, since lxml only estimates lines past 65,535."""
-    text = read_text(path)
-    starts = (match.start() for match in _MARKUP.finditer(text) if match[1])
-    return text.count("\n", 0, next(islice(starts, place - 1, None), None)) + 1
+        return reader.model()
+    except InputError as error:
+        if error.path is not None:
+            raise
+        raise error.at(path, line_of_tag(path, reader.place)) from None
 
 
 @dataclass(slots=True)
@@ -70,9 +68,10 @@ class _Reader:
         self.is_ours = False
         self.quartic_form: str | None = None
         self.atoms = AtomTable()
-        self.listed: dict[tuple[Tag, str | None], ListedTable] = {}
+        self.forms = Forms(path)
+        self.listed: dict[tuple[Tag, str | None, bool], ListedTable] = {}
         self.pairs: PairTable
-        self.nonbonded: list[tuple[str, NonbondedTerm]] = []
+        self.nonbonded: list[tuple[_Scope, PairTable | SphereTag]] = []
         self.molecule = 0
         # An id gets a slot when it is first met, and the slot a bead when its ATOM is.
         self.slots: dict[str, int] = {}
@@ -89,15 +88,18 @@ class _Reader:
         if "label" in own:
             fragment, term = _labels(own["label"], outer)
         self.scopes.append(_Scope(name, self.place, attributes, fragment, term))
-        if tag := TAGS.get(name):
-            if tag.nonbonded:
-                self._start_nonbonded(tag, attributes)
+        if name in FORMS:
+            if outer.tag == "NONBONDED":
+                self._start_nonbonded(name, attributes)
             else:
+                tag = self.forms.of(name, attributes)
+                if tag.deciding:
+                    check_used(name, own, [tag])
                 self._add_row(tag, attributes, term)
         elif name == "ATOM":
             self._add_atom(attributes, fragment)
         elif name == "PAIR":
-            self.pairs.add(attributes)
+            self.pairs.add(attributes, own)
         elif name == "STRUCTURE":
             self.quartic_form = attributes.pop("quarticAngles", None)
             if self.quartic_form not in (None, *_QUARTIC_FORMS):
@@ -113,8 +115,8 @@ class _Reader:
         self.place = scope.place
         if scope.tag == "MOLECULE":
             self._end_molecule()
-        elif self.scopes[-1].tag == "NONBONDED":
-            self.nonbonded.append((scope.term or self.pairs.tag.term_name, self.pairs.term()))
+        elif self.scopes[-1].tag == "NONBONDED" and scope.tag != SPHERE.name:
+            self.pairs.close()
 
     def _add_comment(self, text: str) -> None:
         if text.startswith(VERSION_LINE):
@@ -128,10 +130,14 @@ class _Reader:
             self.is_ours = True
         self.comments.append(text)
 
-    def _start_nonbonded(self, tag: Tag, attributes: dict[str, str]) -> None:
-        self.pairs = PairTable(tag, attributes)
+    def _start_nonbonded(self, name: str, attributes: dict[str, str]) -> None:
+        if name == SPHERE.name:
+            self.nonbonded.append((self.scopes[-1], SphereTag(attributes, self.path)))
+        else:
+            self.pairs = PairTable(name, attributes, self.forms, self.path)
+            self.nonbonded.append((self.scopes[-1], self.pairs))
         if tuning := sorted(TUNING.intersection(attributes)):
-            logger.info("%s: no need for %s of %s.", self.path, ", ".join(tuning), tag.name)
+            logger.info("%s: no need for %s of %s.", self.path, ", ".join(tuning), name)
 
     def _add_atom(self, attributes: dict[str, str], fragment: int | None) -> None:
         (name,) = required("ATOM", attributes, ["id"])
@@ -151,9 +157,10 @@ class _Reader:
                 self._add_slot(name)
                 self.awaited[name] = self.place
             slots.append(self.slots[name])
-        if (tag, term) not in self.listed:
-            self.listed[tag, term] = ListedTable(tag)
-        self.listed[tag, term].add(attributes, slots)
+        excludes = "excludes" not in attributes or flag(attributes, "excludes")
+        if (key := (tag, term, excludes)) not in self.listed:
+            self.listed[key] = ListedTable(tag, excludes, self.place)
+        self.listed[key].add(attributes, slots)
 
     def _add_slot(self, name: str) -> None:
         self.slots[name] = len(self.bead_of_slot)
@@ -173,16 +180,19 @@ class _Reader:
             raise InputError("the file has no ATOM", "Put some in a MOLECULE.", self.path)
         model = Model(self.atoms.beads(), description="\n".join(filter(None, self.comments)))
         bead_of_slot = np.array(self.bead_of_slot)
-        for tag, name in sorted(self.listed, key=lambda key: list(TAGS).index(key[0].name)):
-            term = self.listed[tag, name].term(bead_of_slot)
+        tables = list(self.listed.items())
+        if not self.is_ours:
+            tables.sort(key=lambda item: list(FORMS).index(item[1].tag.name))
+        for (tag, name, _), table in tables:
+            self.place = table.place
+            term = table.term(bead_of_slot)
             if tag.name == "ANGLE_QUAR":
                 term.parameters["k2"] *= 2 * self._quartic_factor()
             _add_term(model, name or tag.term_name, term)
-        for name, nonbonded in self.nonbonded:
-            _add_term(model, name, nonbonded)
-            left_out = np.setdiff1d(model.beads.names, nonbonded.types)
-            if len(left_out) and ANY_TYPE not in nonbonded.types:
-                logger.warning("%s: no PAIR of %s names %s.", self.path, name, ", ".join(left_out))
+        for scope, source in self.nonbonded:
+            self.place = scope.place
+            for nonbonded in source.terms(model.beads):
+                _add_term(model, scope.term or scope.tag, nonbonded)
         return model
 
     def _quartic_factor(self) -> float:
@@ -208,6 +218,9 @@ def _labels(label: str, outer: _Scope) -> tuple[int | None, str | None]:
 
 
 def _add_term(model: Model, name: str, term: Term | NonbondedTerm) -> None:
+    for attribute, (needed, _) in PROPERTIES.items():
+        if needed in term.potential.bead_parameters and needed not in model.beads.properties:
+            raise InputError(f"{name} needs the {needed} of each ATOM", f"Give each '{attribute}'.")
     free_name, copy = name, 1
     while free_name in model.terms:
         copy += 1

@@ -2,16 +2,17 @@
 
 import math
 from array import array
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from openmm_cg.common.arrays import Floats, Ints
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.text import parse_float, parse_int
 from openmm_cg.common.units import ANGSTROM
 from openmm_cg.formats.redmd.sxml_tags import PROPERTIES, Tag
-from openmm_cg.model import ANY_TYPE, Beads, NonbondedTerm, Term
+from openmm_cg.model import Beads, Term
 
 Attributes = Mapping[str, str]
 
@@ -25,7 +26,7 @@ def required(tag: str, attributes: Attributes, names: Iterable[str]) -> list[str
         ) from None
 
 
-def _numbers(tag: str, attributes: Attributes, names: Sequence[str]) -> list[float]:
+def numbers(tag: str, attributes: Attributes, names: Collection[str]) -> list[float]:
     try:
         values = [*map(float, map(attributes.__getitem__, names))]
         if math.isfinite(sum(values)):
@@ -55,7 +56,7 @@ class AtomTable:
         elif properties != self._properties:
             odd = min(set(properties) ^ set(self._properties))
             raise InputError(f"only some ATOMs have '{odd}'", "Give it to all of them or to none.")
-        values = _numbers("ATOM", attributes, ["x", "y", "z", "m", *properties])
+        values = numbers("ATOM", attributes, ["x", "y", "z", "m", *properties])
         if values[3] < 0:
             raise InputError(f"the mass {attributes['m']} is negative", "Give the mass in u.")
         self._numbers.fromlist(values)
@@ -79,17 +80,17 @@ class AtomTable:
         return fragment if continues and 0 <= number - last_number <= 1 else fragment + 1
 
     def beads(self) -> Beads:
-        numbers = np.reshape(self._numbers, (len(self), -1))
+        table = np.reshape(self._numbers, (len(self), -1))
         names, residues, residue_numbers, codes, chains, fragments, molecules = map(
             np.array, zip(*self._labels, strict=True)
         )
         properties = {}
-        for attribute, column in zip(self._properties, numbers[:, 4:].T, strict=True):
+        for attribute, column in zip(self._properties, table[:, 4:].T, strict=True):
             name, dimension = PROPERTIES[attribute]
             properties[name] = column * dimension.file_unit
         return Beads(
-            positions=numbers[:, :3] * ANGSTROM,
-            masses=numbers[:, 3].copy(),
+            positions=table[:, :3] * ANGSTROM,
+            masses=table[:, 3].copy(),
             names=names,
             residue_names=residues,
             residue_numbers=residue_numbers,
@@ -101,74 +102,57 @@ class AtomTable:
         )
 
 
-class _ParameterTable:
-    def __init__(self, tag: Tag) -> None:
-        self.tag = tag
-        self._attributes = list(tag.attributes)
-        self._values = array("d")
-
-    def _add_parameters(self, element: str, attributes: Attributes) -> None:
-        self._values.fromlist(_numbers(element, attributes, self._attributes))
-
-    def _parameters(self) -> dict[str, Floats]:
-        columns = np.reshape(self._values, (-1, len(self._attributes))).T
-        return {
-            parameter: column * self.tag.unit(attribute)
-            for (attribute, parameter), column in zip(
-                self.tag.attributes.items(), columns, strict=True
-            )
-        }
+def tag_values(tag: Tag, element: str, attributes: Attributes) -> list[float]:
+    """The numbers that a tag's potential needs, as the file has them."""
+    values = numbers(element, attributes, tag.attributes)
+    if tag.potential.positive or tag.potential.whole:
+        for (attribute, parameter), value in zip(tag.attributes.items(), values, strict=True):
+            if demand := tag.potential.unmet_demand(parameter, value):
+                raise InputError(f"{attribute} of {element} is {value:g}", f"It must be {demand}.")
+    return values
 
 
-class ListedTable(_ParameterTable):
+def tag_parameters(tag: Tag, values: ArrayLike, rows: int) -> dict[str, Floats]:
+    """Rows of `tag_values` as columns in our names and units."""
+    columns = np.reshape(values, (rows, len(tag.attributes))).T
+    return {
+        parameter: column * tag.unit(attribute)
+        for (attribute, parameter), column in zip(tag.attributes.items(), columns, strict=True)
+    }
+
+
+def flag(attributes: Attributes, name: str) -> bool:
+    if (word := attributes[name].strip().lower()) not in ("true", "false"):
+        raise InputError(f"{name} cannot be '{attributes[name]}'", "Write true or false.")
+    return word == "true"
+
+
+class ListedTable:
     """The rows of one term. They name ATOMs by slot, since an ATOM may follow its bonds."""
 
-    def __init__(self, tag: Tag) -> None:
-        super().__init__(tag)
+    def __init__(self, tag: Tag, excludes: bool, place: int) -> None:
+        self.tag = tag
+        self.place = place
+        self._excludes = excludes
+        self._values = array("d")
         self._slots = array("q")
         self._rigid = array("b")
 
     def add(self, attributes: Attributes, slots: list[int]) -> None:
         if len(set(slots)) < len(slots):
             raise InputError(f"{self.tag.name} names one ATOM twice", "Give distinct ids.")
-        self._add_parameters(self.tag.name, attributes)
+        self._values.fromlist(tag_values(self.tag, self.tag.name, attributes))
         self._slots.fromlist(slots)
-        self._rigid.append("shake" in attributes and self._is_shaken(attributes["shake"]))
-
-    def _is_shaken(self, shake: str) -> bool:
-        if (word := shake.strip().lower()) not in ("true", "false"):
-            raise InputError(f"shake cannot be '{shake}'", "Write true or false.")
         # Other tags may inherit the attribute from a GROUP, but it is not meant for them.
-        return word == "true" and self.tag.name == "BOND"
+        shaken = "shake" in attributes and flag(attributes, "shake")
+        self._rigid.append(shaken and self.tag.name == "BOND")
 
     def term(self, bead_of_slot: Ints) -> Term:
-        beads = bead_of_slot[np.reshape(self._slots, (len(self._rigid), -1))]
-        return Term(self.tag.potential, beads, self._parameters(), rigid=self._rigid)
-
-
-class PairTable(_ParameterTable):
-    """A nonbonded tag and its PAIRs."""
-
-    def __init__(self, tag: Tag, attributes: Attributes) -> None:
-        super().__init__(tag)
-        self._own = attributes
-        self._types: list[list[str]] = []
-        # A misspelt number must not pass unseen because every PAIR overrides it.
-        _numbers(tag.name, attributes, [name for name in tag.attributes if name in attributes])
-
-    def add(self, attributes: Attributes) -> None:
-        types = required("PAIR", attributes, ["type1", "type2"])
-        if types in self._types or types[::-1] in self._types:
-            raise InputError(f"a second PAIR of {types[0]} and {types[1]}", "Keep one of them.")
-        self._add_parameters("PAIR", attributes)
-        self._types.append(types)
-
-    def term(self) -> NonbondedTerm:
-        """A full set of parameters on the tag itself serves the types that have no PAIR."""
-        if not self._types or all(name in self._own for name in self._attributes):
-            self._add_parameters(self.tag.name, self._own)
-            self._types.append([ANY_TYPE, ANY_TYPE])
-        cutoff = None
-        if "cutoff" in self._own:
-            cutoff = parse_float(self._own["cutoff"], f"cutoff of {self.tag.name}") * ANGSTROM
-        return NonbondedTerm(self.tag.potential, cutoff, self._parameters(), types=self._types)
+        rows = len(self._rigid)
+        return Term(
+            self.tag.potential,
+            bead_of_slot[np.reshape(self._slots, (rows, -1))],
+            tag_parameters(self.tag, self._values, rows),
+            excludes=self._excludes,
+            rigid=self._rigid,
+        )

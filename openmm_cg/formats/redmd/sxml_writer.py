@@ -1,9 +1,11 @@
 """The writer of .sxml. It refuses a model that would not come back the same."""
 
 import gzip
+import hashlib
 import os
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import combinations_with_replacement, groupby
 from pathlib import Path
 from xml.sax.saxutils import escape, quoteattr
@@ -14,16 +16,20 @@ from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.text import PathLike
 from openmm_cg.common.units import ANGSTROM
+from openmm_cg.formats.redmd.sxml_forms import form_for
+from openmm_cg.formats.redmd.sxml_pot import pot_text
 from openmm_cg.formats.redmd.sxml_tags import (
     FORMAT_VERSION,
     FRAGMENT_LABEL,
     PROPERTIES,
-    TAGS,
+    SPHERE,
     TERM_LABEL,
     VERSION_LINE,
     Tag,
 )
-from openmm_cg.model import ANY_TYPE, Beads, Model, NonbondedTerm, Term
+from openmm_cg.model import ANY_TYPE, Beads, Model, NonbondedTerm, Term, check_sphere
+from openmm_cg.potentials import Formula, Potential, Tabulated
+from openmm_cg.potentials.potential import ANCHOR
 
 # Twelve digits hide the rounding of a change of units, and lose nothing that matters.
 _NUMBER = "%.12g"
@@ -34,7 +40,9 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 def write_sxml(model: Model, path: PathLike) -> None:
     try:
         _check_beads(model.beads)
-        _replace(Path(path), _document(model))
+        with _replacing(Path(path)) as draft:
+            _write(draft, _document(model), compress=Path(path).suffix.lower() == ".gz")
+            _write_tables(model, Path(path).parent)
     except InputError as error:
         raise error.at(path) from None
     except OSError as error:
@@ -43,22 +51,39 @@ def write_sxml(model: Model, path: PathLike) -> None:
         ) from None
 
 
-def _replace(path: Path, lines: Iterable[str]) -> None:
-    """Write beside the file and then rename, so that a failure leaves the old one whole."""
+def _write_tables(model: Model, folder: Path) -> None:
+    for term in model.terms.values():
+        if isinstance(term.potential, Tabulated) and len(term):
+            with _replacing(folder / _table_name(term.potential)) as draft:
+                _write(draft, [pot_text(term.potential)], compress=False)
+
+
+def _table_name(table: Tabulated) -> str:
+    """Named for its content, so that it never replaces the table of another model."""
+    return f"table-{hashlib.sha256(pot_text(table).encode()).hexdigest()[:12]}.pot"
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[Path]:
+    """A draft beside the file, renamed at the end, so that a failure leaves the old one whole."""
     target = path.resolve()
     draft = target.with_name(f".{target.name}.{os.getpid()}.part")
     try:
-        with (
-            gzip.open(draft, "wt", compresslevel=4, encoding="utf-8")
-            if path.suffix.lower() == ".gz"
-            else draft.open("w", encoding="utf-8")
-        ) as file:
-            file.writelines(lines)
-        with draft.open("rb+") as written:
-            os.fsync(written.fileno())
+        yield draft
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _write(path: Path, lines: Iterable[str], compress: bool) -> None:
+    with (
+        gzip.open(path, "wt", compresslevel=4, encoding="utf-8")
+        if compress
+        else path.open("w", encoding="utf-8")
+    ) as file:
+        file.writelines(lines)
+    with path.open("rb+") as written:
+        os.fsync(written.fileno())
 
 
 def _document(model: Model) -> Iterator[str]:
@@ -68,12 +93,18 @@ def _document(model: Model) -> Iterator[str]:
     yield f" <COMMENT>\n{VERSION_LINE}{FORMAT_VERSION}\n{description}\n </COMMENT>\n"
 
     terms = {name: term for name, term in model.terms.items() if len(term)}
-    listed = {name: term for name, term in terms.items() if isinstance(term, Term)}
+    listed = {
+        name: term
+        for name, term in terms.items()
+        if isinstance(term, Term) and term.potential != SPHERE.potential
+    }
     if len(listed) < len(terms):
         yield " <NONBONDED>\n"
         for name, term in terms.items():
             if isinstance(term, NonbondedTerm):
                 yield from _nonbonded(name, term, beads)
+            elif name not in listed:
+                yield _sphere(name, term, beads)
         yield " </NONBONDED>\n"
 
     molecules = np.cumsum(np.diff(beads.molecules, prepend=beads.molecules[0]) != 0)
@@ -115,8 +146,6 @@ def _atoms(beads: Beads) -> Iterator[str]:
 
 def _rows(name: str, term: Term, molecules: np.ndarray) -> list[np.ndarray]:
     """The rows of a term that lie in each molecule."""
-    if not term.excludes:
-        raise _cannot_hold(f"term {name}, which leaves its pairs in the nonbonded terms")
     if term.rigid.any() and _tag_of(name, term).name != "BOND":
         raise _cannot_hold(f"the rigid rows of term {name}, which are not harmonic bonds")
     term.check_beads(name, len(molecules))
@@ -135,7 +164,8 @@ def _members(groups: np.ndarray, count: int) -> list[np.ndarray]:
 def _listed(name: str, term: Term, rows: np.ndarray) -> Iterator[str]:
     tag = _tag_of(name, term)
     ids = "".join(f' {attribute}="%d"' for attribute in tag.id_attributes)
-    template = f"  <{tag.name}{ids}{_template(tag.attributes)}%s/>\n"
+    fixed = _definition(term.potential) + ("" if term.excludes else ' excludes="false"')
+    template = f"  <{tag.name}{ids}{fixed}{_template(tag.attributes)}%s/>\n"
 
     def lines() -> Iterator[str]:
         for start in range(0, len(rows), _BLOCK_ROWS):
@@ -149,11 +179,9 @@ def _listed(name: str, term: Term, rows: np.ndarray) -> Iterator[str]:
 
 def _nonbonded(name: str, term: NonbondedTerm, beads: Beads) -> Iterator[str]:
     tag = _tag_of(name, term)
-    template = _template(tag.attributes)
+    template = _definition(term.potential) + _template(tag.attributes)
     values = [template % tuple(row) for row in _values(name, term, np.arange(len(term))).tolist()]
-    opening = f"  <{tag.name}"
-    if name != tag.term_name:
-        opening += f" label={_quoted(TERM_LABEL + name)}"
+    opening = _opening(tag, name)
     if term.cutoff is not None and np.isfinite(term.cutoff):
         opening += _template(["cutoff"]) % (term.cutoff / ANGSTROM)
     if (term.types[0] == ANY_TYPE).all():
@@ -168,10 +196,38 @@ def _nonbonded(name: str, term: NonbondedTerm, beads: Beads) -> Iterator[str]:
     yield f"  </{tag.name}>\n"
 
 
+def _sphere(name: str, term: Term, beads: Beads) -> str:
+    varies = any(np.ptp(column) > 0 for column in term.parameters.values())
+    if varies or not np.array_equal(np.sort(term.beads[:, 0]), np.arange(len(beads))):
+        raise _cannot_hold(f"the sphere {name}, which does not act on all beads alike")
+    check_sphere(term, beads)
+    values = {
+        attribute: term.parameters[parameter][0] / SPHERE.unit(attribute)
+        for attribute, parameter in SPHERE.attributes.items()
+    }
+    centre = np.array([term.parameters[axis][0] for axis in ANCHOR])
+    if not np.allclose(centre, beads.centre_of_mass(), rtol=0, atol=1e-9):
+        values |= zip(ANCHOR, centre / ANGSTROM, strict=True)
+    numbers = _finite(np.array(list(values.values())), f"term {name}")
+    return f"{_opening(SPHERE, name)}{_template(values) % tuple(numbers)}/>\n"
+
+
+def _opening(tag: Tag, name: str) -> str:
+    label = "" if name == tag.term_name else f" label={_quoted(TERM_LABEL + name)}"
+    return f"  <{tag.name}{label}"
+
+
+def _definition(potential: Potential) -> str:
+    """The attributes that give a formula or a table."""
+    if isinstance(potential, Formula):
+        units = "" if potential.in_file_units else ' units="openmm"'
+        return f" energy={_quoted(potential.source)}{units}"
+    return f' potFilename="{_table_name(potential)}"' if isinstance(potential, Tabulated) else ""
+
+
 def _tag_of(name: str, term: Term | NonbondedTerm) -> Tag:
-    for tag in TAGS.values():
-        if tag.potential == term.potential and tag.nonbonded == isinstance(term, NonbondedTerm):
-            return tag
+    if tag := form_for(name, term.potential, isinstance(term, NonbondedTerm)):
+        return tag
     raise _cannot_hold(f"term {name}: it has no tag for this use of '{term.potential.name}'")
 
 
@@ -181,7 +237,7 @@ def _values(name: str, term: Term | NonbondedTerm, rows: np.ndarray) -> Floats:
         term.parameters[parameter][rows] / tag.unit(attribute)
         for attribute, parameter in tag.attributes.items()
     ]
-    return _finite(np.column_stack(columns), f"term {name}")
+    return _finite(np.reshape(columns, (len(columns), len(rows))).T, f"term {name}")
 
 
 def _template(attributes: Iterable[str]) -> str:

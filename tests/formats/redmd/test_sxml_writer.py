@@ -76,7 +76,6 @@ def with_term(term):
     ("change", "message"),
     [
         (with_term(cg.NonbondedTerm("harmonic_bond", 1, SPRING)), "no tag"),
-        (with_term(cg.Term("morse", [[0, 2]], WELL, excludes=False)), "leaves its pairs"),
         (with_term(cg.Term("morse", [[0, 2]], WELL, rigid=True)), "rigid rows"),
         (with_term(cg.Term("morse", [[0, -1]], WELL)), "distinct indices"),
         (lambda model: model.beads.molecules.put([1, 2], 1), "joins two molecules"),

@@ -1,0 +1,135 @@
+"""Potentials that users write as expressions, checked here so that errors can be explained."""
+
+import ast
+import re
+from dataclasses import dataclass
+
+from openmm_cg.common.errors import InputError, unknown
+from openmm_cg.common.units import CHARGE, ENERGY, LENGTH, NUMBER
+from openmm_cg.potentials.potential import Geometry, Potential
+
+BEAD_PROPERTIES = {"charge": CHARGE, "epsilon": ENERGY, "size": LENGTH, "radius": LENGTH}
+
+_ARGUMENT_COUNTS = {
+    **dict.fromkeys(["sqrt", "exp", "log", "erf", "erfc", "abs", "floor", "ceil"], 1),
+    **dict.fromkeys(["sin", "cos", "tan", "sec", "csc", "cot", "asin", "acos", "atan"], 1),
+    **dict.fromkeys(["sinh", "cosh", "tanh", "step", "delta"], 1),
+    **dict.fromkeys(["min", "max", "atan2", "pow"], 2),
+    "select": 3,
+}
+_TOKEN = re.compile(
+    r"(?P<number>([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?)|(?P<name>[A-Za-z_]\w*)|\S", re.ASCII
+)
+_OPERATORS = {"^": "**", **{sign: sign for sign in "+-*/(),"}}
+_NODES = (
+    ast.BinOp,
+    ast.UnaryOp,
+    ast.Call,
+    ast.Name,
+    ast.Constant,
+    ast.Load,
+    ast.operator,
+    ast.USub,
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Formula(Potential):
+    """A user's expression. Its parameters are bare numbers, in the units of the expression."""
+
+    source: str
+    in_file_units: bool
+
+
+def formula(source: str, acts_on: Geometry, *, in_file_units: bool = False) -> Formula:
+    """The potential of an OpenMM expression, in OpenMM's units or else in Å and kcal/mol.
+
+    Every name that is not a variable, a bead property or a definition is a parameter.
+    """
+    source = " ".join(source.split()).rstrip("; ")
+    main, *definitions = source.split(";")
+    places = range(1, acts_on.value + 1)
+    properties = {f"{name}{place}": name for name in BEAD_PROPERTIES for place in places}
+    free = _free_names(main, definitions, reserved={*acts_on.variables, *properties})
+    if not set(acts_on.variables).intersection(free):
+        raise InputError(
+            f"the formula '{source}' does not depend on {' or '.join(acts_on.variables)}",
+            "Write the energy as a function of it.",
+        )
+    energy = source
+    if in_file_units:
+        units = {name: BEAD_PROPERTIES[of].file_unit for name, of in properties.items()}
+        units |= dict.fromkeys({*acts_on.variables} - {"theta"}, LENGTH.file_unit)
+        energy = _TOKEN.sub(
+            lambda token: f"({token[0]}/{units[token[0]]})" if token[0] in units else token[0],
+            ";".join([f"{ENERGY.file_unit}*({main})", *definitions]),
+        )
+    used = [properties[name] for name in free if name in properties]
+    return Formula(
+        name="formula",
+        acts_on=acts_on,
+        energy=energy,
+        parameters={name: NUMBER for name in free if name not in {*acts_on.variables, *properties}},
+        bead_parameters={name: BEAD_PROPERTIES[name] for name in used},
+        source=source,
+        in_file_units=in_file_units,
+    )
+
+
+def _free_names(main: str, definitions: list[str], reserved: set[str]) -> list[str]:
+    """The names that no definition explains. In OpenMM, a definition follows all of its uses."""
+    free = _names(main)
+    defined: set[str] = set()
+    for definition in definitions:
+        name, equals, expression = (part.strip() for part in definition.partition("="))
+        if not equals or name not in free or name in reserved:
+            raise InputError(
+                f"'{definition.strip()}' does not define a new name that is used before it",
+                "Write the energy first and definitions after it: k*x^2; x = r - l0.",
+            )
+        defined.add(name)
+        names = _names(expression)
+        for early in defined.intersection(names):
+            raise InputError(f"'{early}' is used after its definition", "Define it further on.")
+        free = [other for other in free + names if other != name]
+    return list(dict.fromkeys(free))
+
+
+def _names(expression: str) -> list[str]:
+    """The variables of one expression, whose grammar is a part of Python's."""
+    failure = InputError(
+        f"cannot read the formula '{expression.strip()}'",
+        "Use numbers, names, functions, matched brackets and + - * / ^, as in k*(r - l0)^2.",
+    )
+    if re.search(r",\s*\)", expression):
+        raise failure
+    try:
+        words = map(_python_word, _TOKEN.finditer(expression))
+        nodes = list(ast.walk(ast.parse(" ".join(words), mode="eval").body))
+    except (KeyError, SyntaxError, RecursionError):
+        raise failure from None
+    if not all(isinstance(node, _NODES) for node in nodes):
+        raise failure
+    functions = set()
+    for call in (node for node in nodes if isinstance(node, ast.Call)):
+        if not isinstance(call.func, ast.Name) or call.keywords:
+            raise failure
+        _check_call(call.func.id[1:], len(call.args))
+        functions.add(call.func)
+    variables = [node for node in nodes if isinstance(node, ast.Name) and node not in functions]
+    return [node.id[1:] for node in sorted(variables, key=lambda node: node.col_offset)]
+
+
+def _python_word(token: re.Match[str]) -> str:
+    if token["name"]:
+        return f"_{token[0]}"  # `lambda` is a good name for a parameter.
+    return "1" if token["number"] else _OPERATORS[token[0]]
+
+
+def _check_call(function: str, count: int) -> None:
+    if function not in _ARGUMENT_COUNTS:
+        raise unknown("function", function, _ARGUMENT_COUNTS)
+    if count != _ARGUMENT_COUNTS[function]:
+        raise InputError(
+            f"{function}() has {count} arguments", f"Give it {_ARGUMENT_COUNTS[function]}."
+        )
