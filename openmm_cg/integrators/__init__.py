@@ -1,6 +1,19 @@
 """Integrators, each written once as an `openmm.CustomIntegrator`."""
 
-from openmm_cg.integrators.langevin import BBKIntegrator
-from openmm_cg.integrators.verlet import VelocityVerletIntegrator
+from openmm_cg.integrators.brownian import WATER_VISCOSITY, ErmakMcCammonIntegrator
+from openmm_cg.integrators.constraints import RigidBonds
+from openmm_cg.integrators.langevin import BAOABIntegrator, BBKIntegrator
+from openmm_cg.integrators.thermostats import BerendsenIntegrator, MomentumScalingIntegrator
+from openmm_cg.integrators.verlet import LeapfrogIntegrator, VelocityVerletIntegrator
 
-__all__ = ["BBKIntegrator", "VelocityVerletIntegrator"]
+__all__ = [
+    "WATER_VISCOSITY",
+    "BAOABIntegrator",
+    "BBKIntegrator",
+    "BerendsenIntegrator",
+    "ErmakMcCammonIntegrator",
+    "LeapfrogIntegrator",
+    "MomentumScalingIntegrator",
+    "RigidBonds",
+    "VelocityVerletIntegrator",
+]

@@ -1,21 +1,28 @@
 """What our integrators share."""
 
+import numpy as np
 import openmm
 from openmm import unit
 
+from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.units import BOLTZMANN, Quantity
 
 
+def magnitudes(values: Quantity, in_unit: unit.Unit, what: str) -> Floats:
+    """Numbers that may not be negative, from a Quantity or from numbers already in `in_unit`."""
+    if unit.is_quantity(values):
+        if not values.unit.is_compatible(in_unit):
+            raise InputError(f"the {what} is given in {values.unit}", f"Give it in {in_unit}.")
+        values = values.value_in_unit(in_unit)
+    numbers = np.asarray(values, np.float64)
+    if (bad := numbers[~np.isfinite(numbers) | (numbers < 0)]).size:
+        raise InputError(f"the {what} is {bad[0]:g}", "Give a finite value that is not negative.")
+    return numbers
+
+
 def magnitude(value: Quantity, in_unit: unit.Unit, what: str) -> float:
-    """A number that may not be negative, from a Quantity or a number already in `in_unit`."""
-    if unit.is_quantity(value):
-        if not value.unit.is_compatible(in_unit):
-            raise InputError(f"the {what} is given in {value.unit}", f"Give it in {in_unit}.")
-        value = value.value_in_unit(in_unit)
-    if not 0 <= value < float("inf"):
-        raise InputError(f"the {what} is {value}", "Give a finite value that is not negative.")
-    return float(value)
+    return float(magnitudes(value, in_unit, what))
 
 
 class Integrator(openmm.CustomIntegrator):
@@ -24,6 +31,15 @@ class Integrator(openmm.CustomIntegrator):
     def __init__(self, step_size: Quantity) -> None:
         super().__init__(magnitude(step_size, unit.picosecond, "step size"))
         self.addUpdateContextState()
+
+    def _add_verlet_step(self) -> None:
+        self._add_half_kick()
+        self._add_drift("dt")
+        self._add_half_kick()
+        self.addConstrainVelocities()
+
+    def _add_half_kick(self) -> None:
+        self.addComputePerDof("v", "v + 0.5*dt*f/m")
 
     def _add_drift(self, duration: str) -> None:
         """Move at the present velocities, which then take up what the constraints changed."""

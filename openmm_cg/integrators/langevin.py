@@ -38,3 +38,23 @@ class BBKIntegrator(_LangevinIntegrator):
         self.addComputePerDof("noise", "gaussian")
         self.addComputePerDof("v", f"(v + 0.5*dt*push)/(1 + 0.5*friction*dt); {push}")
         self.addConstrainVelocities()
+
+
+class BAOABIntegrator(_LangevinIntegrator):
+    """The Langevin scheme of Leimkuhler and Matthews (J. Chem. Phys. 138, 174102, 2013).
+
+    At any stable step, the positions in a harmonic well have exactly Boltzmann's distribution. The
+    kinetic temperature of a mode of frequency ω is T·(1 - (ω·dt/2)²) at whole steps.
+    """
+
+    def __init__(self, temperature: Quantity, friction: Quantity, step_size: Quantity) -> None:
+        super().__init__(temperature, friction, step_size)
+        self._add_half_kick()
+        self._add_drift("0.5*dt")
+        self.addConstrainVelocities()
+        self.addComputePerDof(
+            "v", "kept*v + sqrt((1 - kept^2)*kT/m)*gaussian; kept = exp(-friction*dt)"
+        )
+        self._add_drift("0.5*dt")
+        self._add_half_kick()
+        self.addConstrainVelocities()

@@ -9,7 +9,18 @@ class VelocityVerletIntegrator(Integrator):
 
     def __init__(self, step_size: Quantity) -> None:
         super().__init__(step_size)
-        self.addComputePerDof("v", "v + 0.5*dt*f/m")
+        self._add_verlet_step()
+
+
+class LeapfrogIntegrator(Integrator):
+    """Leapfrog (RedMD manual, 6.1.2). The Context's velocities lag by half a step.
+
+    As with `openmm.VerletIntegrator`, the kinetic energy is that at the time of the positions. It
+    leaves out the forces of constraints.
+    """
+
+    def __init__(self, step_size: Quantity) -> None:
+        super().__init__(step_size)
+        self.addComputePerDof("v", "v + dt*f/m")
         self._add_drift("dt")
-        self.addComputePerDof("v", "v + 0.5*dt*f/m")
-        self.addConstrainVelocities()
+        self.setKineticEnergyExpression("0.5*m*(v + 0.5*dt*f/m)^2")

@@ -1,55 +1,13 @@
 """The integrators against their formulas, on each platform and in a plain OpenMM Simulation."""
 
 import numpy as np
-import openmm
 import pytest
-from openmm import app, unit
+from openmm import unit
 
 import openmm_cg as cg
-from support.models import chain_of
-from support.platforms import PLATFORMS
+from openmm_cg.integrators import BerendsenIntegrator, ErmakMcCammonIntegrator
+from support.dynamics import KT, oscillators, phase_point, thermal_velocities
 from support.runs import MASSES, POSITIONS, spring_chain
-
-KT = 0.008314462618 * 300
-
-
-@pytest.fixture(params=[*PLATFORMS, "plain OpenMM"])
-def simulate(request):
-    def simulate(model, integrator, system=None):
-        integrator.setRandomNumberSeed(7)
-        system = system or model.create_system()
-        if request.param != "plain OpenMM":
-            simulation = cg.Simulation(model, integrator, request.param, threads=1, system=system)
-            assert simulation.platform_name == request.param
-            return simulation
-        reference = openmm.Platform.getPlatform("Reference")
-        simulation = app.Simulation(model.topology, system, integrator, reference)
-        simulation.context.setPositions(model.positions)
-        return simulation
-
-    return simulate
-
-
-def oscillators(positions, masses, stiffness):
-    """A model of beads, and a System that ties each to the origin."""
-    model = cg.Model(chain_of(positions, masses))
-    system = model.create_system()
-    well = openmm.CustomExternalForce("0.5*k*(x^2 + y^2 + z^2)")
-    well.addPerParticleParameter("k")
-    for bead, k in enumerate(np.broadcast_to(stiffness, len(positions))):
-        well.addParticle(bead, [k])
-    system.addForce(well)
-    return model, system
-
-
-def phase_point(simulation):
-    state = simulation.context.getState(positions=True, velocities=True)
-    vectors = (state.getPositions(asNumpy=True), state.getVelocities(asNumpy=True))
-    return [vector.value_in_unit_system(unit.md_unit_system) for vector in vectors]
-
-
-def thermal_velocities():
-    return np.random.default_rng(0).normal(size=POSITIONS.shape) * np.sqrt(KT / MASSES)[:, None]
 
 
 @pytest.mark.parametrize("gamma", [None, 5.0], ids=["Verlet", "BBK"])
@@ -149,3 +107,18 @@ def test_quantities_are_converted():
 def test_impossible_arguments_are_refused(arguments, culprit):
     with pytest.raises(cg.InputError, match=culprit):
         cg.BBKIntegrator(*arguments)
+
+
+@pytest.mark.parametrize(
+    ("create", "message"),
+    [
+        (lambda: BerendsenIntegrator(300, 0.01, 0.02, 24), "shorter than a step"),
+        (lambda: BerendsenIntegrator(300, 1, 0.02, 0), "degrees of freedom"),
+        (lambda: ErmakMcCammonIntegrator(300, 0.02), "radii or a mobility"),
+        (lambda: ErmakMcCammonIntegrator(300, 0.02, radii=[0.3, 0]), "above 0"),
+        (lambda: ErmakMcCammonIntegrator(300, 0.02, mobility=[1, -1]), "mobility is -1"),
+    ],
+)
+def test_impossible_thermostats_and_solvents_are_refused(create, message):
+    with pytest.raises(cg.InputError, match=message):
+        create()

@@ -61,6 +61,10 @@ class ControlFile:
         with self.blame(name):
             return find_input(self.require(name), self.path)
 
+    def statements(self) -> list[tuple[str, str]]:
+        """Each keyword's name, with the keyword and its value as they were written."""
+        return [(name, entry.text) for name, entry in self._entries.items()]
+
     def line(self, name: str) -> int:
         return self._entries[name].line
 
@@ -84,17 +88,9 @@ class ControlFile:
     def warn_of_idle_keywords(self) -> None:
         for name, entry in self._entries.items():
             needs = entry.keyword.needs
-            if needs and not any(map(self.get, needs)):
+            asks_nothing = isinstance(entry.value, int) and entry.value == 0
+            if needs and not asks_nothing and not any(map(self.get, needs)):
                 self.warn(name, f"has no effect without {' or '.join(needs)}")
-
-    def refuse_unsupported(self) -> None:
-        for name, entry in self._entries.items():
-            if entry.value in entry.keyword.unsupported:
-                raise self.error(
-                    name,
-                    f"'{entry.text}' ({entry.keyword.meaning}) is not supported in this version",
-                    "Remove the line. Runs are 'langevin yes', or 'NVE yes' with velocity Verlet.",
-                )
 
     def _add(self, line: int, words: list[str]) -> None:
         spelling, *rest = words
@@ -107,7 +103,8 @@ class ControlFile:
             raise unknown("keyword", spelling, SPELLINGS)
         if not rest or rest[0].startswith("#") or rest[0] in _COMMENT_MARKS:
             raise InputError(f"'{spelling}' has no value", f"Give {keyword.meaning} after it.")
-        entry = _Entry(keyword, keyword.parse(rest[0], spelling), line, f"{spelling} {rest[0]}")
+        text = f"{spelling} {_quoted(rest[0])}"
+        entry = _Entry(keyword, keyword.parse(rest[0], spelling), line, text)
         earlier = self._entries.setdefault(keyword.name, entry)
         if earlier.value != entry.value:
             raise InputError(
@@ -120,6 +117,12 @@ class ControlFile:
 
 def is_control_file(text: str) -> bool:
     return any(words[0].lower().split("=")[0] in _ANY_CASE for _, words in _statements(text))
+
+
+def _quoted(word: str) -> str:
+    if len(word.split()) == 1:
+        return word
+    return f"'{word}'" if '"' in word else f'"{word}"'
 
 
 def _statements(text: str) -> Iterator[tuple[int, list[str]]]:

@@ -10,7 +10,6 @@ from openmm_cg.common.errors import InputError, unknown
 from openmm_cg.common.text import parse_float, parse_int
 
 _SWITCH_WORDS = {"yes": True, "on": True, "true": True, "no": False, "off": False, "false": False}
-_ALGORITHMS = {name.lower(): name for name in ("VelocityVerlet", "LeapFrog")}
 
 
 def _switch(word: str, what: str) -> bool:
@@ -19,10 +18,14 @@ def _switch(word: str, what: str) -> bool:
     return _SWITCH_WORDS[word.lower()]
 
 
-def _algorithm(word: str, what: str) -> str:
-    if word.lower() not in _ALGORITHMS:
-        raise unknown(what, word, _ALGORITHMS.values())
-    return _ALGORITHMS[word.lower()]
+def _one_of(*names: str) -> Callable[[str, str], str]:
+    def chosen(word: str, what: str) -> str:
+        for name in names:
+            if name.lower() == word.lower():
+                return name
+        raise unknown(what, word, names)
+
+    return chosen
 
 
 def _path(word: str, what: str) -> Path:
@@ -56,52 +59,51 @@ class Keyword:
     alias: str | None = None
     needs: tuple[str, ...] = ()
     """It has an effect only if one of these keywords is on, or not zero."""
-    unsupported: tuple[object, ...] = ()
-    """Values that RedMD takes and we refuse."""
 
 
-MODES = ("NVE", "NVT", "momentum_scaling", "langevin", "BD", "minimize", "MC")
-
-_ON = (True,)
+_INERTIAL = ("NVE", "NVT", "momentum_scaling", "langevin")
+_TIMED = (*_INERTIAL, "BD")
+MODES = (*_TIMED, "MC")
+"""The methods, which exclude each other. `minimize` may come before any of them."""
 _THERMAL = ("NVT", "momentum_scaling", "langevin", "BD", "MC")
 _MINIMISING = ("minimize", "MC")
 
 KEYWORDS = (
     Keyword("xml", _path, "the model's .sxml file"),
-    Keyword("number_of_steps", _count, "the length of the run in steps"),
-    Keyword("dt", _positive_real, "the time step in ps"),
+    Keyword("number_of_steps", _count, "the length of the run in steps", needs=MODES),
+    Keyword("dt", _positive_real, "the time step in ps", needs=_TIMED),
     Keyword("number_of_processors", _positive_count, "the most threads to use"),
-    Keyword("momentum", _path, "a file of starting momenta"),
+    Keyword("momentum", _path, "a file of starting momenta", needs=_INERTIAL),
     Keyword("seed", _count, "the seed of the random numbers"),
     Keyword("step", _count, "the step from which a run continues"),
-    Keyword("T_sim", _real, "the temperature of the starting velocities in K"),
+    Keyword("T_sim", _real, "the temperature of the starting velocities in K", needs=_INERTIAL),
     Keyword("T_end", _real, "the temperature of the heat bath in K", needs=_THERMAL),
-    Keyword("freqTranRot", _count, "the steps between removals of overall motion"),
+    Keyword("freqTranRot", _count, "the steps between removals of overall motion", needs=_INERTIAL),
     # Methods
     Keyword("NVE", _switch, "dynamics at constant energy", alias="integration"),
-    Keyword(
-        "NVE_alg_type", _algorithm, "the integrator", needs=("NVE",), unsupported=("LeapFrog",)
-    ),
-    Keyword("NVT", _switch, "the Berendsen thermostat", alias="berendsen", unsupported=_ON),
+    Keyword("NVE_alg_type", _one_of("VelocityVerlet", "LeapFrog"), "the scheme", needs=("NVE",)),
+    Keyword("NVT", _switch, "the Berendsen thermostat", alias="berendsen"),
     Keyword("tau", _positive_real, "the coupling time in ps", needs=("NVT",)),
-    Keyword("momentum_scaling", _switch, "momentum scaling", unsupported=_ON),
+    Keyword("momentum_scaling", _switch, "momentum scaling"),
     Keyword("langevin", _switch, "Langevin dynamics"),
+    Keyword("langevin_alg_type", _one_of("BBK", "BAOAB"), "the scheme", needs=("langevin",)),
     Keyword("gamma", _real, "the collision rate in 1/ps", needs=("langevin", "NVT")),
-    Keyword("BD", _switch, "Brownian dynamics", unsupported=_ON),
+    Keyword("BD", _switch, "Brownian dynamics"),
     Keyword("hradius", _positive_real, "the hydrodynamic radius in Å", needs=("BD",)),
-    Keyword("minimize", _switch, "minimisation", unsupported=_ON),
-    Keyword("minimize_maxF", _real, "the force at which to stop", needs=_MINIMISING),
+    Keyword("viscosity", _positive_real, "the solvent's viscosity in mPa·s", needs=("BD",)),
+    Keyword("minimize", _switch, "minimisation"),
+    Keyword("minimize_maxF", _real, "the force at which to stop in kcal/mol/Å", needs=_MINIMISING),
     Keyword("minimize_maxit", _count, "the most minimisation steps", needs=_MINIMISING),
-    Keyword("linesearch_maxit", _count, "the most line-search steps", needs=_MINIMISING),
-    Keyword("MC", _switch, "Monte Carlo search", unsupported=_ON),
-    Keyword("MC_nAngles", _count, "the dihedrals changed in a move", needs=("MC",)),
+    Keyword("linesearch_maxit", _positive_count, "the most line-search steps", needs=_MINIMISING),
+    Keyword("MC", _switch, "Monte Carlo search"),
+    Keyword("MC_nAngles", _positive_count, "the dihedrals changed in a move", needs=("MC",)),
     # Constraints
-    Keyword("shake", _switch, "SHAKE constraints", unsupported=_ON),
+    Keyword("shake", _switch, "SHAKE constraints"),
     Keyword("shake_tol", _positive_real, "SHAKE's tolerance in Å", needs=("shake",)),
-    Keyword("shake_maxit", _count, "SHAKE's most iterations", needs=("shake",)),
-    Keyword("rattle", _switch, "RATTLE constraints", unsupported=_ON),
+    Keyword("shake_maxit", _positive_count, "SHAKE's most iterations", needs=("shake",)),
+    Keyword("rattle", _switch, "RATTLE constraints"),
     Keyword("rattle_tol", _positive_real, "RATTLE's tolerance in Å", needs=("rattle",)),
-    Keyword("rattle_maxit", _count, "RATTLE's most iterations", needs=("rattle",)),
+    Keyword("rattle_maxit", _positive_count, "RATTLE's most iterations", needs=("rattle",)),
     # Output
     Keyword("printfreq", _count, "the steps between lines of status"),
     Keyword("out_file", _path, "the name of the energy table", needs=("outfreq",)),
@@ -113,8 +115,8 @@ KEYWORDS = (
     Keyword("xyz_file", _path, "the name of the XYZ trajectory", needs=("xyzfreq",)),
     Keyword("xyzfreq", _count, "the steps between XYZ frames", alias="xyz_freq"),
     Keyword("vel_file", _path, "the name of the file of velocities", needs=("velfreq",)),
-    Keyword("velfreq", _count, "the steps between frames of velocities"),
-    Keyword("restart", _switch, "restart files", unsupported=_ON),
+    Keyword("velfreq", _count, "the steps between frames of velocities", needs=_INERTIAL),
+    Keyword("restart", _switch, "restart files"),
     Keyword("restart_input", _path, "the control file for a restart", needs=("restart",)),
     Keyword("restart_coord", _path, "the coordinates for a restart", needs=("restart",)),
     Keyword("restart_mom", _path, "the momenta for a restart", needs=("restart",)),

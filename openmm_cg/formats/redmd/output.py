@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.units import ANGSTROM, KCAL
 from openmm_cg.model import Beads
-from openmm_cg.simulation import Frame, Writer
+from openmm_cg.simulation import Dynamics, Frame, Writer
 
 _SUMS = ("TOTAL", "KINETIC", "POTENTIAL")
 
@@ -22,11 +22,18 @@ class EnergyWriter(Writer):
 class StatusWriter(Writer):
     """What `printfreq` prints. The manual shows no sample, so the columns are our choice."""
 
+    def __init__(self, dynamics: Dynamics) -> None:
+        clock = ["TIME[ps]"] if dynamics.step_size else []
+        energies = ["TEMPERATURE[K]", *_SUMS] if dynamics.has_velocities else ["POTENTIAL"]
+        self._columns = [*clock, *energies]
+
     def header(self, first: Frame) -> bytes:
-        return _heading(["TIME[ps]", "TEMPERATURE[K]", *_SUMS])
+        return _heading(self._columns)
 
     def record(self, frame: Frame) -> bytes:
-        return _row(frame.step, [frame.time, frame.temperature, *_sums(frame)], decimals=3)
+        values = {"TIME[ps]": frame.time, "TEMPERATURE[K]": frame.temperature}
+        values.update(zip(_SUMS, _sums(frame), strict=True))
+        return _row(frame.step, [values[name] for name in self._columns], decimals=3)
 
 
 class XyzWriter(Writer):

@@ -7,23 +7,26 @@ from pathlib import Path
 import numpy as np
 
 from openmm_cg.common.arrays import Floats
-from openmm_cg.common.errors import InputError
 from openmm_cg.formats import load
 from openmm_cg.formats.redmd.control import ControlFile
-from openmm_cg.formats.redmd.keywords import MODES
+from openmm_cg.formats.redmd.methods import (
+    read_dynamics,
+    read_minimiser,
+    read_mode,
+    with_constraints,
+)
 from openmm_cg.formats.redmd.output import EnergyWriter, StatusWriter, VelWriter, XyzWriter
+from openmm_cg.formats.redmd.restart import with_restart
 from openmm_cg.formats.redmd.vectors import read_vectors
-from openmm_cg.model import Beads, Model, Term
+from openmm_cg.model import Beads, Model
 from openmm_cg.simulation import (
     DcdWriter,
     Dynamics,
-    Langevin,
     Output,
     Overrides,
     PdbWriter,
     RunSettings,
     TopologyWriter,
-    VelocityVerlet,
     check_destination,
 )
 
@@ -32,56 +35,38 @@ _DEFAULT_PRINTFREQ = 100
 
 def read_control_run(path: Path, overrides: Overrides) -> RunSettings:
     control = ControlFile(path)
-    mode = _mode(control)
-    control.refuse_unsupported()
-    if control.get("step"):
-        raise control.error(
-            "step",
-            f"'{control.quote('step')}' continues a run, which is not supported in this version",
-            "Remove the line to start from step 0.",
-        )
-    dynamics = _dynamics(control, mode)
-    steps = control.require("number_of_steps") if overrides.steps is None else overrides.steps
-    initial_temperature = _initial_temperature(control, mode)
+    mode = read_mode(control)
     model = _model(control)
+    dynamics = read_dynamics(control, mode, model)
+    # A run that continues another takes its positions and velocities from that one's files.
+    is_fresh = not control.get("step")
+    needs_velocities = is_fresh and dynamics.has_velocities
+    minimises = is_fresh and (mode == "MC" or control.get("minimize"))
     settings = RunSettings(
         model=model,
         dynamics=dynamics,
-        steps=steps,
-        velocities=_velocities(control, model.beads),
-        initial_temperature=initial_temperature,
+        steps=_steps(control, mode, overrides),
+        minimise=read_minimiser(control) if minimises else None,
+        velocities=_velocities(control, model.beads) if needs_velocities else None,
+        initial_temperature=_initial_temperature(control, mode) if needs_velocities else 0.0,
         seed=control.get("seed"),
-        rigid_motion_period=control.get("freqTranRot", 0),
-        outputs=_outputs(control, model.beads),
+        rigid_motion_period=control.get("freqTranRot", 0) if dynamics.has_velocities else 0,
+        outputs=_outputs(control, model.beads, dynamics),
+        resume=overrides.resume,
         platform=overrides.platform,
         threads=_threads(control) if overrides.threads is None else overrides.threads,
     )
+    settings = with_constraints(control, settings)
     control.warn_of_idle_keywords()
-    return settings
+    return with_restart(control, settings)
 
 
-def _mode(control: ControlFile) -> str:
-    modes = sorted(filter(control.get, MODES), key=control.line)
-    if not modes:
-        raise InputError(
-            "no method is switched on", "Add 'langevin yes' or 'NVE yes'.", control.path
-        )
-    first, *others = modes
-    if others:
-        raise control.error(
-            others[0],
-            f"'{control.quote(others[0])}' conflicts with '{control.quote(first)}' "
-            f"on line {control.line(first)}",
-            "Switch on one method only.",
-        )
-    return first
-
-
-def _dynamics(control: ControlFile, mode: str) -> Dynamics:
-    step_size = control.require("dt", mode)
-    if mode == "langevin":
-        return Langevin(step_size, control.require("T_end", mode), control.require("gamma", mode))
-    return VelocityVerlet(step_size)
+def _steps(control: ControlFile, mode: str, overrides: Overrides) -> int:
+    if mode == "minimize":
+        if overrides.steps:
+            control.warn("minimize", "takes no steps, so --steps has no effect")
+        return 0
+    return int(control.require("number_of_steps") if overrides.steps is None else overrides.steps)
 
 
 def _initial_temperature(control: ControlFile, mode: str) -> float:
@@ -89,21 +74,14 @@ def _initial_temperature(control: ControlFile, mode: str) -> float:
         if "T_sim" in control:
             control.warn("T_sim", "has no effect, because 'momentum' gives the velocities")
         return 0.0
-    starts_at_bath = mode == "langevin" and "T_sim" not in control
+    starts_at_bath = mode != "NVE" and "T_sim" not in control
     return float(control.require("T_end" if starts_at_bath else "T_sim", mode))
 
 
 def _model(control: ControlFile) -> Model:
     """The model with its centre of mass at the origin, where RedMD puts it."""
     model = load(control.input_path("xml"))
-    if any(isinstance(term, Term) and term.rigid.any() for term in model.terms.values()):
-        raise control.error(
-            "xml",
-            'the model has bonds marked shake="true", but neither shake nor rattle is on',
-            "Use a model without those marks.",
-        )
-    beads = model.beads
-    beads.positions = beads.positions - np.average(beads.positions, axis=0, weights=beads.masses)
+    model.translate(-np.average(model.beads.positions, axis=0, weights=model.beads.masses))
     return model
 
 
@@ -120,13 +98,13 @@ def _threads(control: ControlFile) -> int | None:
     return wanted and min(wanted, os.cpu_count() or 1)
 
 
-def _outputs(control: ControlFile, beads: Beads) -> tuple[Output, ...]:
+def _outputs(control: ControlFile, beads: Beads, dynamics: Dynamics) -> tuple[Output, ...]:
     taken = {control.path: "the control file"}
     for name in ("xml", "momentum"):
         if name in control:
             taken[control.input_path(name)] = f"the input named on line {control.line(name)}"
     outputs = []
-    for kind in ("out", "dcd", "pdb", "xyz", "vel"):
+    for kind in ("out", "dcd", "pdb", "xyz", *["vel"] * dynamics.has_velocities):
         if period := control.get(f"{kind}freq"):
             name = f"{kind}_file"
             with control.blame(name):
@@ -137,7 +115,7 @@ def _outputs(control: ControlFile, beads: Beads) -> tuple[Output, ...]:
                     taken[output.path] = f"written for line {control.line(name)}"
                     outputs.append(output)
     if period := control.get("printfreq", _DEFAULT_PRINTFREQ):
-        outputs.append(Output(StatusWriter(), None, period))
+        outputs.append(Output(StatusWriter(dynamics), None, period))
     return tuple(outputs)
 
 

@@ -5,7 +5,8 @@ import pytest
 import openmm_cg as cg
 from openmm_cg.formats.redmd.keywords import SPELLINGS
 from openmm_cg.formats.runs import read_run
-from openmm_cg.simulation import Langevin, Overrides, VelocityVerlet
+from openmm_cg.simulation import Overrides
+from openmm_cg.simulation.methods import Langevin, VelocityVerlet
 from support.runs import NVE, spring_chain, write_control
 
 DOCS = Path(__file__).parents[3] / "docs"
@@ -78,10 +79,6 @@ def test_an_input_is_found_beside_the_control_file(tmp_path, monkeypatch):
         ("T_sim = 300", "no '='"),
         ("T_sim # K", "has no value"),
         ("shake maybe", "yes or no"),
-        ("shake yes", "'shake yes' .* not supported"),
-        ("restart yes", "'restart yes' .* not supported"),
-        ("step 100", "not supported"),
-        ("NVE_alg_type leapfrog", "not supported"),
         ("NVE_alg_type Verlet", "'VelocityVerlet'"),
         ("number_of_processors 0", "above 0"),
         ("dcdfreq 10", "needs 'dcd_file'"),
@@ -97,12 +94,6 @@ def test_a_bad_line_is_named_with_a_remedy(line, message):
     with pytest.raises(cg.InputError, match=rf"^input\.ctl:8: .*{message}") as caught:
         read(line)
     assert caught.value.remedy
-
-
-@pytest.mark.parametrize("method", ["BD", "berendsen", "momentum_scaling", "minimize", "MC"])
-def test_methods_that_we_lack_are_refused_by_name(method):
-    with pytest.raises(cg.InputError, match=rf"'{method} yes' .* not supported"):
-        read(f"{method} yes", langevin=None)
 
 
 @pytest.mark.parametrize("keyword", ["xml", "number_of_steps", "dt", "T_end", "gamma", "langevin"])

@@ -1,0 +1,59 @@
+"""Brownian dynamics: motion without inertia."""
+
+import numpy as np
+from openmm import unit
+
+from openmm_cg.common.arrays import Floats
+from openmm_cg.common.errors import InputError
+from openmm_cg.common.units import Quantity
+from openmm_cg.integrators.base import ThermalIntegrator, magnitude, magnitudes
+
+WATER_VISCOSITY = 1.002e-3 * unit.pascal * unit.second  # at 20 °C
+
+
+class ErmakMcCammonIntegrator(ThermalIntegrator):
+    """Δx = μ·F·dt + √(2·kT·μ·dt)·g, without hydrodynamic interactions (RedMD manual, 6.4).
+
+    Give either hydrodynamic `radii`, for μ = 1/(6π·viscosity·radius), or the `mobility` μ itself:
+    one value for all beads, or one for each. Velocities are neither read nor changed.
+
+    Masses play no part, except that a bead without one is fixed, and that OpenMM shares out the
+    corrections of constraints by mass. So with constraints, make the masses proportional to 1/μ.
+    """
+
+    def __init__(
+        self,
+        temperature: Quantity,
+        step_size: Quantity,
+        *,
+        radii: Quantity | None = None,
+        viscosity: Quantity = WATER_VISCOSITY,
+        mobility: Quantity | None = None,
+    ) -> None:
+        super().__init__(temperature, step_size)
+        if (radii is None) == (mobility is None):
+            raise InputError("Brownian dynamics needs radii or a mobility", "Give one of the two.")
+        if mobility is None:
+            mobility = _stokes_mobility(radii, viscosity)
+        self._add_mobility(magnitudes(mobility, unit.picosecond / unit.dalton, "mobility").ravel())
+        self.addComputePerDof("x", "x + mobility*dt*f + sqrt(2*kT*mobility*dt)*gaussian")
+        self.addConstrainPositions()
+        self.setKineticEnergyExpression("0")
+
+    def _add_mobility(self, values: Floats) -> None:
+        # One number for all beads saves a square root for each of them at every step.
+        if (values == values[0]).all():
+            self.addGlobalVariable("mobility", values[0])
+        else:
+            index = self.addPerDofVariable("mobility", 0)
+            self.setPerDofVariable(index, np.repeat(values[:, None], 3, axis=1))
+
+
+def _stokes_mobility(radii: Quantity, viscosity: Quantity) -> Floats:
+    if unit.is_quantity(viscosity) and viscosity.unit.is_compatible(WATER_VISCOSITY.unit):
+        viscosity = viscosity * unit.AVOGADRO_CONSTANT_NA  # OpenMM's masses are per mole.
+    eta = magnitude(viscosity, unit.dalton / unit.nanometer / unit.picosecond, "viscosity")
+    drag = 6 * np.pi * eta * magnitudes(radii, unit.nanometer, "hydrodynamic radius")
+    if not drag.all():
+        raise InputError("a hydrodynamic radius or the viscosity is 0", "Give values above 0.")
+    return np.asarray(1 / drag)

@@ -1,0 +1,62 @@
+"""Velocity Verlet, with the velocities scaled towards a temperature after each step."""
+
+from openmm import unit
+
+from openmm_cg.common.errors import InputError
+from openmm_cg.common.units import Quantity, plain
+from openmm_cg.integrators.base import ThermalIntegrator, magnitude
+
+
+class _ScalingIntegrator(ThermalIntegrator):
+    """Each step closes the fraction `coupling`, an expression, of the gap in temperature."""
+
+    def __init__(
+        self, temperature: Quantity, step_size: Quantity, degrees_of_freedom: int, coupling: str
+    ) -> None:
+        super().__init__(temperature, step_size)
+        if degrees_of_freedom < 1:
+            raise InputError(
+                f"a thermostat cannot act on {degrees_of_freedom} degrees of freedom",
+                "Count three for each bead that has mass, less one for each constraint.",
+            )
+        self.addGlobalVariable("freedom", degrees_of_freedom)
+        self.addGlobalVariable("twice_kinetic", 0)
+        self.addGlobalVariable("scale", 1)
+        self._add_verlet_step()
+        self.addComputeSum("twice_kinetic", "m*v*v")
+        # Beads at rest have no velocities to scale.
+        self.addComputeGlobal(
+            "scale",
+            f"select(twice_kinetic, sqrt(1 + {coupling}*(freedom*kT/twice_kinetic - 1)), 1)",
+        )
+        self.addComputePerDof("v", "scale*v")
+
+
+class MomentumScalingIntegrator(_ScalingIntegrator):
+    """Holds the kinetic temperature at `temperature` exactly (RedMD manual, 6.2.1).
+
+    `degrees_of_freedom` is three for each bead that has mass, less one for each constraint.
+    """
+
+    def __init__(self, temperature: Quantity, step_size: Quantity, degrees_of_freedom: int) -> None:
+        super().__init__(temperature, step_size, degrees_of_freedom, coupling="1")
+
+
+class BerendsenIntegrator(_ScalingIntegrator):
+    """Berendsen's weak coupling (RedMD manual, 6.2.2): dT/dt = (temperature - T)/coupling_time.
+
+    `degrees_of_freedom` is three for each bead that has mass, less one for each constraint.
+    """
+
+    def __init__(
+        self,
+        temperature: Quantity,
+        coupling_time: Quantity,
+        step_size: Quantity,
+        degrees_of_freedom: int,
+    ) -> None:
+        super().__init__(temperature, step_size, degrees_of_freedom, coupling="dt/tau")
+        tau = magnitude(coupling_time, unit.picosecond, "coupling time")
+        if tau < plain(self.getStepSize()):
+            raise InputError("the coupling time is shorter than a step", "Give a longer one.")
+        self.addGlobalVariable("tau", tau)

@@ -1,0 +1,159 @@
+"""The methods of moving the beads, as the settings of a run name them."""
+
+from dataclasses import dataclass, field
+from typing import ClassVar
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import openmm
+
+from openmm_cg import integrators
+from openmm_cg.common.arrays import Floats
+from openmm_cg.common.units import Quantity, plain
+from openmm_cg.model import Model, Term
+from openmm_cg.simulation.minimisation import positions_of
+from openmm_cg.simulation.settings import Dynamics
+from openmm_cg.simulation.simulation import Simulation
+
+
+class _Stepped(Dynamics):
+    """A method that integrates, from positions and velocities that meet the constraints."""
+
+    def prepare(self, simulation: Simulation) -> None:
+        if simulation.system.getNumConstraints():
+            bonds = _rigid_bonds(simulation)
+            positions = bonds.constrain_positions(positions_of(simulation))
+            simulation.context.setPositions(positions)
+            simulation.context.setVelocities(
+                bonds.constrain_motion(positions, _velocities_of(simulation))
+            )
+
+
+@dataclass(frozen=True)
+class VelocityVerlet(_Stepped):
+    step_size: float
+
+    def create_integrator(self, model: Model) -> openmm.CustomIntegrator:
+        return integrators.VelocityVerletIntegrator(self.step_size)
+
+
+@dataclass(frozen=True)
+class Leapfrog(_Stepped):
+    """Only the Context's velocities lag by half a step: those given and those written do not."""
+
+    step_size: float
+
+    def create_integrator(self, model: Model) -> openmm.CustomIntegrator:
+        return integrators.LeapfrogIntegrator(self.step_size)
+
+    def prepare(self, simulation: Simulation) -> None:
+        super().prepare(simulation)
+        simulation.context.setVelocities(_velocities_of(simulation) - self._half_kick(simulation))
+
+    def on_step_velocities(self, simulation: Simulation, velocities: Floats) -> Floats:
+        velocities = velocities + self._half_kick(simulation)
+        if simulation.system.getNumConstraints():
+            return _rigid_bonds(simulation).constrain_motion(positions_of(simulation), velocities)
+        return velocities
+
+    def _half_kick(self, simulation: Simulation) -> Floats:
+        masses = simulation.model.beads.masses[:, None]
+        accelerations = simulation.forces() / np.where(masses > 0, masses, np.inf)
+        return np.asarray(0.5 * self.step_size * accelerations)
+
+
+@dataclass(frozen=True)
+class MomentumScaling(_Stepped):
+    step_size: float
+    temperature: float
+
+    def create_integrator(self, model: Model) -> openmm.CustomIntegrator:
+        freedom = degrees_of_freedom(model)
+        return integrators.MomentumScalingIntegrator(self.temperature, self.step_size, freedom)
+
+
+@dataclass(frozen=True)
+class Berendsen(_Stepped):
+    step_size: float
+    temperature: float
+    coupling_time: float
+
+    def create_integrator(self, model: Model) -> openmm.CustomIntegrator:
+        return integrators.BerendsenIntegrator(
+            self.temperature, self.coupling_time, self.step_size, degrees_of_freedom(model)
+        )
+
+
+@dataclass(frozen=True)
+class Langevin(_Stepped):
+    """By the BBK scheme."""
+
+    step_size: float
+    temperature: float
+    friction: float
+
+    def create_integrator(self, model: Model) -> openmm.CustomIntegrator:
+        return integrators.BBKIntegrator(self.temperature, self.friction, self.step_size)
+
+
+@dataclass(frozen=True)
+class BAOAB(Langevin):
+    def create_integrator(self, model: Model) -> openmm.CustomIntegrator:
+        return integrators.BAOABIntegrator(self.temperature, self.friction, self.step_size)
+
+
+@dataclass(frozen=True)
+class Brownian(_Stepped):
+    """Each bead's hydrodynamic radius is its property `radius`."""
+
+    has_velocities: ClassVar[bool] = False
+    step_size: float
+    temperature: float
+    viscosity: Quantity = field(default_factory=lambda: integrators.WATER_VISCOSITY)
+
+    def create_integrator(self, model: Model) -> openmm.CustomIntegrator:
+        radii = model.beads.properties["radius"]
+        return integrators.ErmakMcCammonIntegrator(
+            self.temperature, self.step_size, radii=radii, viscosity=self.viscosity
+        )
+
+
+@dataclass(frozen=True)
+class Timeless(Dynamics):
+    """No dynamics: a run that only minimises, or the base of one that moves beads from Python."""
+
+    has_velocities: ClassVar[bool] = False
+    step_size: float = field(default=0.0, init=False)
+
+    def create_integrator(self, model: Model) -> openmm.CustomIntegrator:
+        return openmm.CustomIntegrator(self.step_size)
+
+
+def rigid_lengths(model: Model) -> Floats:
+    """The length of each rigid bond that holds a bead which could otherwise move."""
+    moves = model.beads.masses > 0
+    lengths = [
+        term.parameters["r0"][term.rigid & moves[term.beads].any(axis=1)]
+        for term in model.terms.values()
+        if isinstance(term, Term) and term.rigid.any()
+    ]
+    return np.concatenate([np.empty(0), *lengths])
+
+
+def degrees_of_freedom(model: Model) -> int:
+    return 3 * int(np.count_nonzero(model.beads.masses)) - len(rigid_lengths(model))
+
+
+def _velocities_of(simulation: Simulation) -> Floats:
+    state = simulation.context.getState(velocities=True)
+    return np.asarray(plain(state.getVelocities(asNumpy=True)))
+
+
+# Reading a System takes longer than the frame that needs it.
+_bonds_of: WeakKeyDictionary[Simulation, integrators.RigidBonds] = WeakKeyDictionary()
+
+
+def _rigid_bonds(simulation: Simulation) -> integrators.RigidBonds:
+    if simulation not in _bonds_of:
+        _bonds_of[simulation] = integrators.RigidBonds(simulation.system)
+    return _bonds_of[simulation]
