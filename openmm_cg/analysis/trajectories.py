@@ -34,6 +34,7 @@ class Trajectory:
     path: Path
     beads: Beads
     """Those of the topology. Masses that no file gives are 1, and such labels are blank."""
+    first_frame: Floats
     _read: Callable[[Path], Iterator[files.Snapshot]]
 
     def chunks(self, stride: int = 1) -> Iterator[Frames]:
@@ -57,9 +58,7 @@ class Trajectory:
             problem = f"frame {number} has {len(snapshot.angstroms)} beads, not {len(self.beads)}"
             remedy = "Every frame and the topology must hold the same beads."
             raise InputError(problem, remedy, self.path, snapshot.line)
-        if not np.isfinite(snapshot.angstroms).all():
-            problem = f"frame {number} has coordinates that are not finite"
-            raise InputError(problem, "Cut the file before that frame.", self.path, snapshot.line)
+        _check_finite(snapshot, number, self.path)
         return snapshot.angstroms * ANGSTROM
 
 
@@ -74,6 +73,7 @@ def read_trajectory(path: PathLike, topology: PathLike | Beads | None = None) ->
     first = next(read(path), None)
     if first is None or not len(first.angstroms):
         raise InputError("the file holds no frame", "Give a DCD, PDB or XYZ trajectory.", path)
+    _check_finite(first, 0, path)
     beside = path.with_name(f"{path.stem}.topology.pdb")
     if topology is None and read is not files.pdb_snapshots and beside.is_file():
         topology = beside
@@ -85,7 +85,13 @@ def read_trajectory(path: PathLike, topology: PathLike | Beads | None = None) ->
         source = "the model" if isinstance(topology, Beads) else f"'{topology}'"
         problem = f"a frame has {len(first.angstroms)} beads, and {source} has {len(beads)}"
         raise InputError(problem, "Give the topology of this run.", path)
-    return Trajectory(path, beads, read)
+    return Trajectory(path, beads, first.angstroms * ANGSTROM, read)
+
+
+def _check_finite(snapshot: files.Snapshot, number: int, path: Path) -> None:
+    if not np.isfinite(snapshot.angstroms).all():
+        problem = f"frame {number} has coordinates that are not finite"
+        raise InputError(problem, "Cut the file before that frame.", path, snapshot.line)
 
 
 def _beads_of(first: files.Snapshot, is_pdb: bool) -> Beads:

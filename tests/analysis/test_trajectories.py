@@ -12,7 +12,7 @@ from support.runs import BEADS, run_control, xyz_frames
 @pytest.fixture(scope="module")
 def run(tmp_path_factory):
     folder = tmp_path_factory.mktemp("run")
-    outputs = {kind: f"run.{kind}" for kind in ("dcd", "pdb", "xyz")}
+    outputs = {f"{kind}_file": f"run.{kind}" for kind in ("dcd", "pdb", "xyz")}
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(folder)
         assert run_control(**outputs, dcdfreq=5, pdbfreq=5, xyzfreq=5) == 0

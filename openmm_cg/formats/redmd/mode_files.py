@@ -1,0 +1,52 @@
+"""What RedENM and RedGNM both write. The RedMD manual shows no sample, so layouts are ours."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from openmm_cg.analysis.modes import Modes
+from openmm_cg.analysis.networks import Network
+from openmm_cg.common.arrays import Floats
+from openmm_cg.model import Beads, Model
+from openmm_cg.simulation import back_up, check_destination, topology_pdb
+
+
+def make_room(paths: Iterable[Path], inputs: dict[Path, str]) -> None:
+    """Check every output, then move earlier files of those names to backups."""
+    paths, taken = list(paths), dict(inputs)
+    for path in paths:
+        check_destination(path, taken)
+        taken[path] = "another output"
+    for path in paths:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    back_up(paths)
+
+
+def write_columns(path: Path, header: str, *columns: ArrayLike) -> None:
+    np.savetxt(path, np.column_stack(columns), "%.10g", header=header, encoding="utf-8")
+
+
+def write_per_bead(path: Path, title: str, values: Floats) -> None:
+    write_columns(path, f"BEAD {title}", np.arange(len(values)) + 1, values)
+
+
+def write_hessian(path: Path, network: Network) -> None:
+    upper = sparse.triu(network.hessian(), format="csr").sorted_indices().tocoo()
+    write_columns(path, "ROW COLUMN VALUE", upper.row + 1, upper.col + 1, upper.data)
+
+
+def write_vectors(path: Path, modes: Modes) -> None:
+    header = "A column for each mode, a row for each coordinate"
+    write_columns(path, header, modes.vectors.reshape(len(modes), -1).T)
+
+
+def write_reduced(path: Path, beads: Beads, b_factors: Floats | None = None) -> None:
+    lines = topology_pdb(Model(beads), beads.positions).decode().splitlines(keepends=True)
+    if b_factors is not None:
+        atoms = [place for place, line in enumerate(lines) if line.startswith("ATOM")]
+        for place, value in zip(atoms, b_factors, strict=True):
+            lines[place] = f"{lines[place][:60]}{value:6.2f}{lines[place][66:]}"
+    path.write_text("".join(lines), encoding="utf-8")
