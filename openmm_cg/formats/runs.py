@@ -43,6 +43,5 @@ def _with_checkpoint(settings: RunSettings, overrides: Overrides) -> RunSettings
     return replace(
         settings,
         checkpoint=checkpoint_beside(files[0]) if files else None,
-        resume=overrides.resume,
         steps_are_overridden=overrides.steps is not None,
     )

@@ -10,6 +10,8 @@ from openmm_cg.jit.codegen.vectors import AXES, Vec3
 from openmm_cg.jit.team import Team
 
 TIME = "the time"
+# The numbers in a row: x, y and z for one vector of beads.
+ROW = 3 * LANES
 
 
 class PerDof:
@@ -28,10 +30,10 @@ class PerDof:
         self.buffer.data[...] = whole.reshape(-1, LANES, 3).swapaxes(1, 2)
 
     def __getitem__(self, row: Value) -> Vec3:
-        return load_row(self.buffer + row * (3 * LANES))
+        return load_row(self.buffer + row * ROW)
 
     def __setitem__(self, row: Value, values: Vec3) -> None:
-        store_row(self.buffer + row * (3 * LANES), values)
+        store_row(self.buffer + row * ROW, values)
 
 
 class State:
@@ -84,7 +86,7 @@ def store_row(row: Pointer, values: Vec3) -> None:
 
 def place_in_rows(bead: Value) -> Value:
     """Where a bead's x is in an array of rows; its y and z are one and two vectors further."""
-    return bead // LANES * (3 * LANES) + bead % LANES
+    return bead // LANES * ROW + bead % LANES
 
 
 def load_bead(start: Pointer) -> Vec3:

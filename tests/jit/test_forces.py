@@ -42,7 +42,7 @@ def test_global_parameters_and_empty_forces():
 @pytest.mark.parametrize(
     "energy",
     [
-        "k*distance(p1, p2)*cos(angle(p3, p2, p1))*sin(dihedral(p4, p3, p2, p1)) + distance(p4, p1)",
+        "k*distance(p1, p2)*cos(angle(p3, p2, p1))*sin(dihedral(p4, p3, p2, p1))+distance(p4, p1)",
         "curve(distance(p1, p3)) + k*distance(p3, p1)^2",
         "k*pointdistance(x1, y1, z1, (x3 + x4)/2, y3, 0.3)*angle(p1, p2, p4)",
     ],

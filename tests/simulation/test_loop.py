@@ -11,15 +11,14 @@ import openmm_cg as cg
 from openmm_cg.simulation import (
     DcdWriter,
     Frame,
-    Langevin,
     Output,
     PdbWriter,
     RunSettings,
-    VelocityVerlet,
     Writer,
     progress,
     run,
 )
+from openmm_cg.simulation.methods import Langevin, VelocityVerlet
 from support.runs import BEADS, POSITIONS, spring_chain
 
 
@@ -87,8 +86,8 @@ def test_the_seed_that_is_chosen_is_logged_and_reproduces(caplog):
 
 def test_a_run_that_blows_up_fails_and_leaves_only_sound_frames(platform, tmp_path):
     output = Output(DcdWriter(BEADS, 100), tmp_path / "run.dcd", 100)
-    unstable = settings(dynamics=VelocityVerlet(5.0), steps=1000, platform=platform)
-    with pytest.raises(cg.SimulationError, match=r"blew up by step \d+.*smaller time step"):
+    unstable = settings(dynamics=VelocityVerlet(0.3), steps=1000, platform=platform)
+    with pytest.raises(cg.SimulationError, match=r"blew up in step \d+.*smaller time step"):
         run(replace(unstable, outputs=(output,)))
     with mdtraj.formats.DCDTrajectoryFile(str(output.path)) as file:
         np.testing.assert_allclose(file.read()[0], [POSITIONS * 10], atol=1e-5)
@@ -99,7 +98,7 @@ def test_an_openmm_exception_in_a_block_is_a_simulation_error(monkeypatch):
         raise openmm.OpenMMException("Particle coordinate is NaN.  For more information, see")
 
     monkeypatch.setattr(cg.Simulation, "step", fail)
-    with pytest.raises(cg.SimulationError, match=r"coordinate is NaN\. Use"):
+    with pytest.raises(cg.SimulationError, match=r"coordinate is NaN\. The largest force"):
         run(settings())
 
 
@@ -125,13 +124,13 @@ def frame_at(positions, step=0, **columns):
     model.beads = replace(model.beads, positions=positions, **columns)
     simulation = cg.Simulation(model, cg.VelocityVerletIntegrator(0.02), "Reference")
     simulation.currentStep = step
-    return Frame(simulation)
+    return Frame(simulation, VelocityVerlet(0.02), seed=1)
 
 
 def test_a_dcd_file_can_be_cut_back_and_counts_steps_past_32_bits(tmp_path):
     writer, frame = DcdWriter(BEADS, 2**30), frame_at(POSITIONS)
     path = tmp_path / "long.dcd"
-    with path.open("wb") as file:
+    with path.open("w+b") as file:
         file.write(writer.header(frame) + 3 * writer.record(frame))
         third_end = file.tell()
         file.write(writer.record(frame))

@@ -29,7 +29,7 @@ _ONLY_AT_THE_START = {"momentum", "minimize"}
 
 
 def with_restart(control: ControlFile, settings: RunSettings) -> RunSettings:
-    """The settings, continued from restart files if there is a `step`, and writing them if asked."""
+    """The settings, reading restart files if there is a `step`, and writing them if asked."""
     paths = {name: Path(control.get(name, default)) for name, default in _DEFAULT_NAMES.items()}
     # A resumed run has a checkpoint to go by, and a kill may have left the three files at odds.
     if control.get("step") and not (settings.resume and _checkpoint_exists(settings, paths)):

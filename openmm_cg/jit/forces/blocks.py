@@ -20,10 +20,9 @@ from openmm_cg.jit.codegen.values import (
     select,
 )
 from openmm_cg.jit.codegen.vectors import AXES, Vec3, fold
-from openmm_cg.jit.state import PerDof, State, load_bead, place_in_rows
+from openmm_cg.jit.state import ROW, PerDof, State, load_bead, place_in_rows
 from openmm_cg.jit.team import Team
 
-ROW = 3 * LANES
 # Blocks stay compact for much longer than a pair list stays complete.
 _REFITS_PER_SORT = 8
 

@@ -20,9 +20,9 @@ from openmm_cg.jit.codegen.values import (
     minimum,
     select,
 )
-from openmm_cg.jit.forces.blocks import ROW, Blocks
+from openmm_cg.jit.forces.blocks import Blocks
 from openmm_cg.jit.reading.system import PairForce
-from openmm_cg.jit.state import load_bead, load_row
+from openmm_cg.jit.state import ROW, load_bead, load_row
 from openmm_cg.jit.team import Team
 
 # The pair kernel takes this many entries at once, so that it has work to do while it waits for the

@@ -7,12 +7,12 @@ from openmm_cg.jit.codegen.control import loop, outlined
 from openmm_cg.jit.codegen.memory import Buffer, Pointer, Variable, scratch
 from openmm_cg.jit.codegen.values import F32, F64, LANES, Value, constant, intrinsic, select
 from openmm_cg.jit.codegen.vectors import AXES, Vec3, fold, fold_each, join, piece
-from openmm_cg.jit.forces.blocks import ROW, Blocks
+from openmm_cg.jit.forces.blocks import Blocks
 from openmm_cg.jit.forces.interaction import Pull
 from openmm_cg.jit.forces.pair_list import ENTRIES_PER_PASS, PairList
 from openmm_cg.jit.forces.pair_parameters import PairParameters
 from openmm_cg.jit.reading.system import PairForce
-from openmm_cg.jit.state import State, load_bead
+from openmm_cg.jit.state import ROW, State, load_bead
 from openmm_cg.jit.team import Team
 
 _WIDTH = ENTRIES_PER_PASS * LANES
