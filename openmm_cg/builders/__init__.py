@@ -7,7 +7,7 @@ a row in `MODELS`.
 
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from openmm_cg.builders.parameters import Parameters, Setting, read_parameters
 from openmm_cg.builders.sequences import read_sequence
@@ -24,6 +24,9 @@ MODELS = {
     "enm": "elastic network of CA and P beads",
     "ribosome": "springs along chains and Morse contacts, for proteins and nucleic acids",
     "hivp": "HIV-1 protease, with two-state angles that let the flaps open",
+    "nucleosome": "histones, with stiff helices and flexible coils, on DNA",
+    "reach": "elastic network of a protein, with springs that weaken with distance",
+    "beta40": "a peptide with backbone and side beads, from its sequence",
     "dna": "double-stranded DNA, linear or circular",
     "rna": "RNA with a given secondary structure",
 }
@@ -39,15 +42,20 @@ def build(
     """The named model of a structure file, of one of its assemblies, or of a sequence file.
 
     `settings` override the model's options. A plain number is in the option's own unit (Å,
-    kcal/mol), as on the command line; a quantity from `openmm.unit` is converted.
+    kcal/mol), as on the command line; a quantity from `openmm.unit` is converted. With
+    `charges=True`, the amino acids get charges, and the options of coulomb.toml apply too.
     """
+    from openmm_cg.builders.charges import add_charges, split_settings
     from openmm_cg.structure import Structure
 
     if model not in MODELS:
         raise unknown("model", model, MODELS)
-    parameters = read_parameters(model, settings)
+    own, electrostatic = split_settings(settings)
+    parameters = read_parameters(model, own)
     source = structure.source if isinstance(structure, Structure) else structure
     built = _dispatch(structure, model, assembly, parameters)
+    if electrostatic is not None:
+        add_charges(built, **electrostatic)
     # A short chain may have no dihedral or no contact.
     built.terms = {name: term for name, term in built.terms.items() if len(term)}
     choices = settings if assembly is None else {"assembly": assembly, **settings}
@@ -64,7 +72,6 @@ def _dispatch(
     from openmm_cg.structure import Structure, read_structure
 
     module = import_module(f"{__name__}.{model}")
-    built: Model
     if isinstance(source, Structure):
         if assembly is not None:
             remedy = "Choose the assembly when you read it."
@@ -78,12 +85,10 @@ def _dispatch(
         raise InputError("a sequence has no assemblies", "Leave the assembly out.", source)
     else:
         try:
-            built = module.build_from_sequence(sequence, parameters)
+            return cast("Model", module.build_from_sequence(sequence, parameters))
         except InputError as error:
             raise error.at(source) from None
-        return built
     if not hasattr(module, "build"):
         problem = f"this is a structure, and the {model} model is built from a sequence"
         raise InputError(problem, "Give a FASTA file, or the bare letters.", source.source)
-    built = module.build(source, parameters)
-    return built
+    return cast("Model", module.build(source, parameters))

@@ -67,16 +67,17 @@ def trace_backbone(structure: Structure, *, nucleotides: bool = True) -> Backbon
         fragments=np.cumsum(np.concatenate([[0], breaks])),
         molecules=np.zeros(len(kept), np.int64),
     )
-    for first, second in beads.pairs_within(_SAME_PLACE):
-        raise InputError(
-            f"{beads.label(first)} and {beads.label(second)} are at the same place",
-            "Remove one of the two residues.",
-            structure.source,
-        )
+    refuse_overlaps(beads, "Remove one of the two residues.", structure.source)
     bead_of = np.full(len(has_site), -1)
     bead_of[kept] = np.arange(len(kept))
     base_pairs = bead_of[structure.base_pairs]
     return Backbone(beads, kinds, kept, unique_pairs(base_pairs[(base_pairs >= 0).all(axis=1)]))
+
+
+def refuse_overlaps(beads: Beads, remedy: str, source: str | None = None) -> None:
+    for first, second in beads.pairs_within(_SAME_PLACE):
+        problem = f"{beads.label(first)} and {beads.label(second)} are at the same place"
+        raise InputError(problem, remedy, source)
 
 
 def _masses(parents: Strings, kinds: Ints) -> Floats:

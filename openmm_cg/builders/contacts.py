@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from openmm_cg.builders.backbone import KINDS, Backbone
 from openmm_cg.builders.parameters import Parameters
-from openmm_cg.common.arrays import Floats, Ints
+from openmm_cg.common.arrays import Bools, Floats, Ints
 from openmm_cg.model import Beads, NonbondedTerm, Term, pair_keys
 
 _OPTIONS = {
@@ -41,6 +41,11 @@ def native_springs(beads: Beads, pairs: Ints, k: ArrayLike, rigid: ArrayLike = F
     return Term("harmonic_bond", pairs, {"r0": beads.distances(pairs), "k": k}, rigid=rigid)
 
 
+def are_neighbours(beads: Beads, pairs: Ints) -> Bools:
+    """Which pairs follow each other in an unbroken chain of one bead for each residue."""
+    return np.isin(pair_keys(pairs), pair_keys(beads.runs(2)))
+
+
 def without(pairs: Ints, taken: Ints) -> Ints:
     """The pairs that are not among those `taken`, in either order."""
     return pairs[~np.isin(pair_keys(pairs), pair_keys(taken))]
@@ -53,9 +58,16 @@ def local_morse(
 
     `wells` has an entry for each of the `KINDS` that the model knows.
     """
+    taken = np.concatenate([term.excluded_pairs() for term in bonded])
+    return native_wells(backbone, wells, alpha, without(local_pairs(backbone, wells), taken))
+
+
+def local_pairs(backbone: Backbone, wells: Sequence[Wells]) -> Ints:
     cutoffs = np.array([kind.local_cutoff for kind in wells])
-    pairs = backbone.pairs_within(np.sqrt(np.outer(cutoffs, cutoffs)))
-    pairs = without(pairs, np.concatenate([term.excluded_pairs() for term in bonded]))
+    return backbone.pairs_within(np.sqrt(np.outer(cutoffs, cutoffs)))
+
+
+def native_wells(backbone: Backbone, wells: Sequence[Wells], alpha: float, pairs: Ints) -> Term:
     lengths = backbone.beads.distances(pairs)
     first, second = np.choose(backbone.kinds[pairs.T], [kind.depth(lengths) for kind in wells])
     return Term("morse", pairs, {"depth": np.sqrt(first * second), "alpha": alpha, "r0": lengths})

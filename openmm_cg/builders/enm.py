@@ -3,7 +3,7 @@
 import numpy as np
 
 from openmm_cg.builders.backbone import trace_backbone
-from openmm_cg.builders.contacts import native_springs
+from openmm_cg.builders.contacts import are_neighbours, native_springs
 from openmm_cg.builders.parameters import Parameters
 from openmm_cg.common.arrays import Floats
 from openmm_cg.model import Model
@@ -17,5 +17,6 @@ def build(structure: Structure, parameters: Parameters) -> Model:
 
     backbone = trace_backbone(structure)
     pairs = backbone.pairs_within(matrix("cutoff"))
-    springs = native_springs(backbone.beads, pairs, backbone.by_kinds(matrix("k"), pairs))
+    rigid = parameters["rigid"] & are_neighbours(backbone.beads, pairs)
+    springs = native_springs(backbone.beads, pairs, backbone.by_kinds(matrix("k"), pairs), rigid)
     return Model(backbone.beads, {"HARM": springs})

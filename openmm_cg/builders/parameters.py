@@ -2,6 +2,7 @@
 
 An option is an amount `{value = 8.0, unit = "Å"}`, which may be negative only if `signed = true`;
 a switch `{value = false}`; a word `{value = "a", choices = ["a", "b"]}`; or `{kind = "file"}`.
+An amount may have `words` that stand for values.
 """
 
 import math
@@ -18,7 +19,8 @@ from openmm_cg.common.text import PathLike, parse_float, read_text
 from openmm_cg.common.units import ANGSTROM, DEGREE, KCAL, Quantity
 
 Setting = str | float | bool | PathLike | Quantity
-# Options in OpenMM's units, and a file's other tables as they stand.
+# Options in OpenMM's units, a file's other tables as they stand, and under "given" the names of the
+# options that the user set.
 Parameters = Mapping[str, Any]
 Option = Mapping[str, Any]
 
@@ -56,13 +58,13 @@ def read_parameters(model: str, settings: Mapping[str, Setting]) -> Parameters:
     for name, option in options.items():
         if name in settings or "value" in option:
             parameters[name] = convert(name, settings.get(name, option.get("value")), option)
-    return parameters
+    return parameters | {"given": set(settings)}
 
 
 def convert(name: str, value: Setting, option: Option) -> Any:
     """The value of an option as builders use it."""
     if "unit" in option:
-        return _amount(name, value, option)
+        return _amount(name, option.get("words", {}).get(str(value).lower(), value), option)
     if option.get("kind") == "file":
         if not isinstance(value, str | os.PathLike):
             raise InputError(f"option {name} cannot be '{value}'", "Give the name of a file.")

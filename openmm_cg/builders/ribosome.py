@@ -11,7 +11,11 @@ from openmm_cg.structure import Structure
 
 def build(structure: Structure, parameters: Parameters) -> Model:
     backbone = trace_backbone(structure)
-    springs = _springs(backbone, parameters)
+    return with_wells(backbone, _springs(backbone, parameters), parameters)
+
+
+def with_wells(backbone: Backbone, springs: Term, parameters: Parameters) -> Model:
+    """The model in which every pair without a spring has a local or a nonlocal Morse well."""
     wells = [Wells.of(kind, parameters) for kind in KINDS]
     # The manual's text implies the depth at the minimum; its energy listing (7.5) needs this one.
     depths = [kind.depth(kind.local_cutoff) for kind in wells]

@@ -8,9 +8,12 @@ from openmm_cg.common.errors import InputError
 
 
 def register(commands: Commands) -> None:
-    parser = add_command(commands, "build", "Build a model from a structure file.")
+    parser = add_command(commands, "build", "Build a model from a structure or a sequence.")
     parser.add_argument(
-        "structure", type=Path, metavar="STRUCTURE", help="PDB, mmCIF, PDBML or PQR; may be gzipped"
+        "structure",
+        type=Path,
+        metavar="STRUCTURE",
+        help="PDB, mmCIF, PDBML, PQR, .txml, or a sequence (FASTA or bare); may be gzipped",
     )
     parser.add_argument(
         "--model", required=True, metavar="NAME", help="such as enm; `openmm-cg info` lists them"
@@ -26,7 +29,7 @@ def register(commands: Commands) -> None:
         type=_setting,
         metavar="KEY=VALUE",
         dest="settings",
-        help="change a setting of the model; may be repeated",
+        help="change a setting of the model, or add charges with charges=true; may be repeated",
     )
     parser.set_defaults(command=_build)
 
@@ -35,6 +38,8 @@ def _setting(word: str) -> tuple[str, str]:
     key, _, value = map(str.strip, word.partition("="))
     if not key or not value:
         raise argparse.ArgumentTypeError(f"'{word}' is not of the form KEY=VALUE")
+    if key == "structure":
+        raise argparse.ArgumentTypeError("'structure' is not a setting")
     if key in ("assembly", "model"):
         raise argparse.ArgumentTypeError(f"'{key}' is not a setting; use --{key}")
     return key, value
@@ -43,6 +48,7 @@ def _setting(word: str) -> tuple[str, str]:
 def _build(options: argparse.Namespace) -> None:
     from openmm_cg.builders import build
     from openmm_cg.formats import save
+    from openmm_cg.formats.redmd.txml import builder_input
 
     settings: dict[str, str] = {}
     for key, value in options.settings:
@@ -50,7 +56,8 @@ def _build(options: argparse.Namespace) -> None:
             raise InputError(f"--set gives '{key}' two values", "Remove one of them.")
     if options.output.resolve() == options.structure.resolve():
         raise InputError("the output would replace the structure", "Give -o another name.")
-    model = build(options.structure, options.model, assembly=options.assembly, **settings)
+    source = builder_input(options.structure)
+    model = build(source, options.model, assembly=options.assembly, **settings)
     options.output.parent.mkdir(parents=True, exist_ok=True)
     save(model, options.output)
     print(f"Wrote {options.output}: {len(model.beads):,} beads, terms {', '.join(model.terms)}")

@@ -117,6 +117,9 @@ def read_pdbml(source: str) -> Categories:
     columns: dict[str, dict[str, list[str]]] = {name: defaultdict(list) for name in _USED}
     depth = 0
     for event, element in xml_events(source):
+        if depth == 0 and element.tag == "STRUCTURE":
+            remedy = "Load an .sxml file, and give a .txml file to `openmm-cg build`."
+            raise InputError("this is a file of RedMD's, not PDBML", remedy, source)
         depth += 1 if event == "start" else -1
         if event == "start" or depth != 2:  # rows lie in a category, which lies in the datablock
             continue

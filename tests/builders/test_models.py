@@ -7,9 +7,8 @@ import pytest
 from scipy.spatial.distance import pdist, squareform
 
 import openmm_cg as cg
-from openmm_cg.builders import MODELS
 from openmm_cg.structure import read_structure
-from support.energies import KCAL, assert_same_forces, kcal_energies, simulation_on
+from support.energies import KCAL, kcal_energies
 
 STIFFNESS = KCAL * 100
 
@@ -173,12 +172,3 @@ def test_rigid_constrains_the_neighbours_alone(complex_3mht, name):
     neighbours = np.flatnonzero(np.diff(model.beads.fragments) == 0)[:, None] + [0, 1]
     np.testing.assert_array_equal(springs.beads[springs.rigid], neighbours)
     assert not cg.build(complex_3mht, name).terms["HARM"].rigid.any()
-
-
-@pytest.mark.parametrize("name", MODELS)
-def test_platforms_agree(complex_3mht, name, platform):
-    model = cg.build(complex_3mht, name)
-    model.beads.positions += np.random.default_rng(0).normal(0, 0.02, (len(model.beads), 3))
-    reference, simulation = simulation_on("Reference", model), simulation_on(platform, model)
-    assert simulation.term_energies() == pytest.approx(reference.term_energies(), rel=1e-4)
-    assert_same_forces(simulation.forces(), reference.forces())

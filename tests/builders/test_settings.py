@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ import openmm_cg as cg
 from openmm_cg.builders.parameters import read_forcefield
 from openmm_cg.structure import read_structure
 
-FROM_STRUCTURES = ("enm", "ribosome", "hivp")
+FROM_STRUCTURES = ("enm", "ribosome", "hivp", "nucleosome", "reach")
 OPTIONS = [(model, name) for model in FROM_STRUCTURES for name in read_forcefield(model)["options"]]
 
 
@@ -28,6 +29,9 @@ def numbers(model):
 
 @pytest.mark.parametrize(("model", "name"), OPTIONS)
 def test_every_option_changes_the_model(structure, model, name):
+    if name.endswith("inter"):
+        chains = np.where(structure.residues.numbers < 100, "X", "Y")
+        structure = replace(structure, residues=replace(structure.residues, chains=chains))
     default = read_forcefield(model)["options"][name].get("value", 1)
     changed = cg.build(structure, model, **{name: True if default is False else 0.9 * default})
     assert not np.array_equal(numbers(changed), numbers(cg.build(structure, model)))

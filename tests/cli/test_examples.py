@@ -1,4 +1,6 @@
+import re
 import runpy
+import shlex
 import shutil
 from pathlib import Path
 
@@ -9,12 +11,33 @@ import pytest
 import openmm_cg as cg
 from openmm_cg.cli import main
 
-PROTEASE = Path(__file__).parents[2] / "examples" / "hiv-protease"
+EXAMPLES = Path(__file__).parents[2] / "examples"
+PROTEASE = EXAMPLES / "hiv-protease"
 
 
 def run_script(monkeypatch, path, *arguments):
     monkeypatch.setattr("sys.argv", [str(path), *arguments])
     runpy.run_path(str(path), run_name="__main__")
+
+
+@pytest.mark.parametrize("name", sorted(path.name for path in EXAMPLES.iterdir() if path.is_dir()))
+def test_every_example_runs(name, monkeypatch, capsys):
+    """make_model.py or the README's commands build; each control file and other script runs."""
+    folder = Path(shutil.copytree(EXAMPLES / name, name)).resolve()
+    monkeypatch.chdir(folder)
+    readme = (folder / "README.md").read_text(encoding="utf-8").replace("\\\n", " ")
+    for command in re.findall(r"^openmm-cg ((?:build|\w*GenForceField) .*)", readme, re.MULTILINE):
+        assert main(shlex.split(command, comments=True)) == 0
+    if (maker := folder / "make_model.py").exists():
+        run_script(monkeypatch, maker)
+    controls, scripts = sorted(folder.glob("*.ctl")), sorted(set(folder.glob("*.py")) - {maker})
+    assert controls or scripts
+    for control in controls:
+        capsys.readouterr()
+        assert main(["run", str(control), "--steps", "200", "--threads", "1"]) == 0
+        assert "Platform: CPU" not in capsys.readouterr().err
+    for script in scripts:
+        run_script(monkeypatch, script, "200")
 
 
 def test_the_protease_stays_folded_and_warm(capsys):
