@@ -1,0 +1,88 @@
+"""The base pairs in the output of RNAView (Yang et al., Nucleic Acids Res. 31, 3450 (2003))."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from openmm_cg.common.arrays import Ints
+from openmm_cg.common.errors import InputError
+from openmm_cg.common.text import PathLike, read_text
+from openmm_cg.structure.tables import Residues
+
+_BEGIN, _END = "BEGIN_base-pair", "END_base-pair"
+_ROW = re.compile(
+    r"(?P<serial1>\d+)_(?P<serial2>\d+),\s*(?P<chain1>\S*):\s*(?P<number1>-?\d+)\s+"
+    r"(?P<bases>\S-\S)\s+(?P<number2>-?\d+)\s+(?P<chain2>\S*):\s*"
+    r"((syn\s+)*stacked|(?P<edges>\S/\S)\s+(?P<orientation>cis|tran))(?P<remarks>.*)"
+)
+_WATSON_CRICK_EDGES = ("+/+", "-/-", "W/W")
+
+
+@dataclass(frozen=True)
+class Contact:
+    """Two nucleotides that RNAView found to be joined by hydrogen bonds."""
+
+    residues: tuple[int, int]
+    bases: str
+    """Such as G-C. A modified base is in lower case, and pseudouridine is P."""
+    edges: str
+    """Leontis and Westhof's, such as W/H; +/+ is a standard G-C and -/- a standard A-U."""
+    is_cis: bool
+    is_base_pair: bool
+    """False for what RNAView marks with "!": a single bond, or one to a sugar or phosphate."""
+
+    @property
+    def is_watson_crick(self) -> bool:
+        """Whether it is a cis pair of two Watson-Crick edges, as in a helix. G-U is one."""
+        return self.is_base_pair and self.is_cis and self.edges in _WATSON_CRICK_EDGES
+
+
+def is_rnaview(path: PathLike) -> bool:
+    return _BEGIN in read_text(path)
+
+
+def read_rnaview(path: PathLike, residues: Residues) -> list[Contact]:
+    """The contacts between these residues. Bases that are only stacked have none."""
+    lines = [line.strip() for line in read_text(path).split("\n")]
+    if _BEGIN not in lines or _END not in lines[lines.index(_BEGIN) :]:
+        raise InputError(
+            f"there is no list from {_BEGIN} to {_END}", "Give RNAView's whole .out file.", path
+        )
+    start = lines.index(_BEGIN) + 1
+    nucleotides = np.flatnonzero(residues.is_nucleotide)
+    contacts = []
+    for number, line in enumerate(lines[start : lines.index(_END, start)], start=start + 1):
+        row = _ROW.fullmatch(line)
+        try:
+            if line and not row:
+                raise InputError("this is not a base pair as RNAView writes it", "Run it again.")
+            if row and row["edges"]:
+                first, second = (_residue(row, side, residues, nucleotides) for side in (1, 2))
+                is_cis, is_pair = row["orientation"] == "cis", "!" not in row["remarks"]
+                contacts.append(
+                    Contact((first, second), row["bases"], row["edges"], is_cis, is_pair)
+                )
+        except InputError as error:
+            raise error.at(path, number) from None
+    return contacts
+
+
+def _residue(row: re.Match[str], side: int, residues: Residues, nucleotides: Ints) -> int:
+    chain, number = row[f"chain{side}"], int(row[f"number{side}"])
+    base = row["bases"].split("-")[side - 1].upper()
+    matches = nucleotides[residues.numbers[nucleotides] == number]
+    if chain:
+        matches = matches[residues.chains[matches] == chain]
+    if len(matches) > 1:
+        # RNAView drops insertion codes, but its own count of the bases tells them apart.
+        serial = int(row[f"serial{side}"])
+        matches = np.intersect1d(matches, nucleotides[serial - 1 : serial])
+    remedy = "Run RNAView on the same structure file."
+    if len(matches) != 1:
+        raise InputError(f"the structure has no single nucleotide {chain}:{number}", remedy)
+    found = int(matches[0])
+    is_standard = residues.names[found] in ("A", "C", "G", "U")
+    if is_standard and base in "ACGU" and base != residues.names[found]:
+        raise InputError(f"the structure has {residues.label(found)}, not {base}", remedy)
+    return found
