@@ -15,7 +15,8 @@ class ErmakMcCammonIntegrator(ThermalIntegrator):
     """Δx = μ·F·dt + √(2·kT·μ·dt)·g, without hydrodynamic interactions (RedMD manual, 6.4).
 
     Give either hydrodynamic `radii`, for μ = 1/(6π·viscosity·radius), or the `mobility` μ itself:
-    one value for all beads, or one for each. Velocities are neither read nor changed.
+    one value for all beads, or exactly one for each, which OpenMM does not check. Velocities are
+    neither read nor changed.
 
     Masses play no part, except that a bead without one is fixed, and that OpenMM shares out the
     corrections of constraints by mass. So with constraints, make the masses proportional to 1/μ.

@@ -70,4 +70,4 @@ def _carriers(beads: Beads) -> Ints:
     carriers[residues[named]] = named
     carriers = carriers[residues]
     carriers[named] = named
-    return carriers
+    return np.asarray(carriers)

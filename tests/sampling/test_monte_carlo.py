@@ -70,6 +70,7 @@ def search(method, platform="Reference"):
     return cg.Simulation(model, method.create_integrator(model), platform, threads=1, system=system)
 
 
+@pytest.mark.slow
 def test_the_walk_visits_minima_by_their_boltzmann_weights():
     method = MonteCarloMinimisation(300, minimiser=Minimiser(largest_force=0.5))
     simulation, energies = search(method), []

@@ -131,3 +131,16 @@ def test_what_a_method_cannot_use_draws_a_warning(changes, caplog):
     read(**changes)
     (warning,) = caplog.messages
     assert "has no effect" in warning
+
+
+@pytest.mark.parametrize(
+    "changes", [BD, MC, {**NVT, "tau": 1}, {**NVE, "NVE_alg_type": "LeapFrog"}]
+)
+def test_a_run_with_rigid_bonds_resumes_exactly(changes):
+    cg.save(bent_chain(rigid=True), "molecule.sxml")
+    run = {**changes, "platform": "JIT", "shake": "yes", "xyzfreq": 1}
+    assert run_control("--steps", "4", **run, xyz_file="whole.xyz") == 0
+    assert run_control("--steps", "2", **run, xyz_file="parts.xyz") == 0
+    assert run_control("--steps", "4", "--resume", **run, xyz_file="parts.xyz") == 0
+    assert not list(Path().glob("*backup*"))
+    np.testing.assert_array_equal(xyz_frames("parts.xyz"), xyz_frames("whole.xyz"))
