@@ -25,10 +25,10 @@ def run(data):
             print_row(code.upper(), *_against_prody(ENTRIES / f"pdb{code}.pdb", gaussian))
     print()
     print_header(
-        *("Cut-off, Å", "T, K", "RMSF of run, Å", "RMSF of modes, Å", "Median ratio of beads"),
-        *("Correlation", "Variance along modes, run/predicted"),
+        *("Cut-off, Å", "T, K", "Zero modes", "RMSF of run, Å", "RMSF of modes, Å"),
+        *("Median ratio of beads", "Correlation", "Variance along modes, run/predicted"),
     )
-    for cutoff, temperature in ((15, 300), (8, 300), (8, 3)):
+    for cutoff, temperature in ((15, 3), (15, 300), (8, 300)):
         print_row(cutoff, temperature, *_against_run(cutoff, temperature))
 
 
@@ -62,6 +62,7 @@ def _against_run(cutoff, temperature):
     along = np.tensordot(deviations, modes.vectors, ((1, 2), (1, 2))).var(axis=0)
     ratios = along * modes.eigenvalues / thermal
     return (
+        modes.zero_count,
         *(f"{np.sqrt(np.mean(each**2)):.3f}" for each in (measured, predicted)),
         f"{np.median(measured / predicted):.3f}",
         f"{np.corrcoef(measured, predicted)[0, 1]:.3f}",

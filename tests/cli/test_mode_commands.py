@@ -85,7 +85,9 @@ def test_redenm_writes_every_file(ubiquitin, monkeypatch):
     np.testing.assert_allclose(frequencies[6:], np.sqrt(values[6:] / values[6]))
     overlaps = np.vecdot(table("Eigenvectors.dat").T, vectors.T)
     np.testing.assert_allclose(abs(overlaps[6:]), 1)
-    collectivity = prody.calcCollectivity(prody.Vector(roots * vectors[:, 6]))
+    # ProDy's collectivity holds only for a unit vector, so its `masses` argument is no use.
+    direction = roots * vectors[:, 6] / np.linalg.norm(roots * vectors[:, 6])
+    collectivity = prody.calcCollectivity(prody.Vector(direction))
     assert table("Collectivity.dat")[6, 1] == pytest.approx(collectivity, rel=1e-6)
     covariance = np.linalg.pinv(hessian, 1e-10) * np.outer(roots, roots) * 0.0019872043 * 100
     b_factors = 8 * np.pi**2 / 3 * covariance.diagonal().reshape(-1, 3).sum(axis=1)
@@ -96,7 +98,6 @@ def test_redenm_writes_every_file(ubiquitin, monkeypatch):
     native = prody.parsePDB("Reduced.pdb").getCoords()
     np.testing.assert_allclose(native, ubiquitin.ca.getCoords())
     motion = (10 * read_trajectory("6.xyz").positions() - native)[5].ravel()
-    direction = roots * vectors[:, 6] / np.linalg.norm(roots * vectors[:, 6])
     assert np.linalg.norm(motion) == pytest.approx(1.5 * 76**0.5)
     assert abs(motion @ direction) == pytest.approx(1.5 * 76**0.5)
     assert "[Temp] = 100" in Path("log").read_text(encoding="utf-8")
