@@ -80,7 +80,8 @@ class PairTable:
                 for pair in combinations_with_replacement(names, 2)
                 if (match := matching_row(types, *pair)) >= 0
             ]
-        forms = dict.fromkeys(row.form for row in rows)
+        used = {row.form for row in rows}
+        forms = dict.fromkeys(row.form for row in self._rows if row.form in used)
         return [self._term(form, [row for row in rows if row.form is form]) for form in forms]
 
     def _is_complete(self) -> bool:
