@@ -2,20 +2,17 @@
 
 import argparse
 from pathlib import Path
-from typing import Any
 
-from openmm_cg.cli.options import Commands, add_command, whole_number
+from openmm_cg.cli.old_tools import add_tool
+from openmm_cg.cli.options import Commands, whole_number
 from openmm_cg.common.errors import InputError
 
 
-class _Usage(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
-        parser.print_usage()
-        parser.exit()
-
-
 def register(commands: Commands) -> None:
-    parser = add_command(commands, "RedMD_Analyze", "RedMD's tool: one observable, into a file.")
+    add_tool(commands, "RedMD_Analyze", "RedMD's tool: one observable, into a file.", _tool)
+
+
+def _tool(parser: argparse.ArgumentParser, words: list[str]) -> None:
     parser.add_argument("trajectory", type=Path, metavar="TRAJECTORY", help="DCD, PDB or XYZ")
     mode = parser.add_mutually_exclusive_group(required=True)
     mode.add_argument("--RMSD", type=Path, metavar="FILE", help="RMSD from this file's first frame")
@@ -30,8 +27,7 @@ def register(commands: Commands) -> None:
     parser.add_argument(
         "--outfile", type=Path, default="out.dat", metavar="FILE", help="default: %(default)s"
     )
-    parser.add_argument("--usage", action=_Usage, nargs=0, help="show the short usage and exit")
-    parser.set_defaults(command=_analyze)
+    _analyze(parser.parse_args(words))
 
 
 def _analyze(options: argparse.Namespace) -> None:
