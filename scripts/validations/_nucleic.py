@@ -4,25 +4,25 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 import openmm_cg as cg
+from openmm_cg.common.units import BOLTZMANN, plain
 
 TEMPERATURE = 300
-STEP = 0.02  # ps
 
 
-def sample(model, nanoseconds, frames, friction=2.0, seed=1, minimise=True):
-    """Positions at equal intervals of Langevin dynamics."""
-    integrator = cg.BBKIntegrator(TEMPERATURE, friction, STEP)
+def sample(model, nanoseconds, frames, friction=2.0, seed=1, step=0.02):
+    """Positions at equal intervals of Langevin dynamics, and the mean kinetic temperature."""
+    integrator = cg.BBKIntegrator(TEMPERATURE, friction, step)
     integrator.setRandomNumberSeed(seed)
     simulation = cg.Simulation(model, integrator, "JIT", threads=1)
-    if minimise:
-        simulation.minimizeEnergy()
+    simulation.minimizeEnergy()
     simulation.context.setVelocitiesToTemperature(TEMPERATURE, seed)
-    positions = []
+    positions, kinetic = [], []
     for _ in range(frames):
-        simulation.step(round(1000 * nanoseconds / STEP / frames))
-        state = simulation.context.getState(positions=True)
+        simulation.step(round(1000 * nanoseconds / step / frames))
+        state = simulation.context.getState(positions=True, energy=True)
         positions.append(np.array(state.getPositions(asNumpy=True)))
-    return np.array(positions)
+        kinetic.append(plain(state.getKineticEnergy()))
+    return np.array(positions), np.mean(kinetic) / (1.5 * len(model.beads) * BOLTZMANN)
 
 
 def rmsd(frames, reference):

@@ -22,7 +22,7 @@ def run(data):
         sequence = Path(folder, "duplex.fasta")
         sequence.write_text("ACGT" * (LENGTH // 4))
         model = cg.build(sequence, "dna")
-    frames = sample(model, 66, 3300, FRICTION)[300:]
+    frames = sample(model, 66, 3300, FRICTION)[0][300:]
     midpoints = (frames[:, :LENGTH] + frames[:, : LENGTH - 1 : -1])[:, TURN // 2 : -TURN // 2] / 2
     # Midpoints wind round the axis; their mean over one turn lies on it.
     axis = sliding_window_view(midpoints, TURN, axis=1).mean(axis=-1)

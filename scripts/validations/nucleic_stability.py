@@ -5,30 +5,34 @@ from validations._nucleic import held, rmsd, sample
 
 import openmm_cg as cg
 
-NANOSECONDS = 20
+STEPS = 300_000
+# The beads of the acceptor, D, anticodon and T stems.
+STEMS = [np.r_[0:7, 65:72], np.r_[9:13, 21:25], np.r_[26:31, 38:43], np.r_[48:53, 60:65]]
 
 
 def run(data):
     folder = data / "structures"
     rnaview = {"secondary": folder / "1ehz.pdb.out.gz"}
-    print("| Entry | Model | RMSD, first half (Å) | Second half | Largest | Rg/crystal's |")
-    print("|---|---|--:|--:|--:|--:|")
-    for entry, name, label, settings in [
-        ("1bna", "dna", "", {}),
-        ("1ehz", "rna", ", RNAView's pairs", rnaview),
-        ("1ehz", "rna", ", the same with `tertPredFF`", {**rnaview, "tertPredFF": True}),
-        ("1ehz", "rna", ", `noncanonical=helical`", {**rnaview, "noncanonical": "helical"}),
-        ("1ehz", "rna", ", `noncanonical=none`", {**rnaview, "noncanonical": "none"}),
+    print("| Entry and model | Step (fs) | T (K) | RMSD (Å) | Rg/crystal's | Helices |")
+    print("|---|--:|--:|--:|--:|---|")
+    for entry, name, label, step, settings in [
+        ("1bna", "dna", "", 0.02, {}),
+        ("1ehz", "rna", ", equilibrium set", 0.004, rnaview),
+        ("1ehz", "rna", ", prediction set", 0.004, {**rnaview, "tertPredFF": True}),
+        ("1ehz", "rna", ", equilibrium set", 0.02, rnaview),
     ]:
         model = cg.build(folder / f"{entry}.pdb.gz", name, **settings)
         crystal = model.beads.positions
-        frames = sample(model, NANOSECONDS, 200)
-        early, late = np.split(deviations := rmsd(frames, crystal), 2)
+        frames, temperature = sample(model, STEPS * step / 1000, 100, step=step)
+        frames = frames[50:]
         swelling = np.sqrt(frames.var(axis=1).sum(axis=1).mean() / crystal.var(axis=0).sum())
         if name == "dna":
-            label = f", {held(model, frames):.1%} of base-pair wells held"
+            helices = f"{held(model, frames):.1%} of base-pair wells held"
+        else:
+            stems = (f"{rmsd(frames[:, stem], crystal[stem]).mean():.1f}" for stem in STEMS)
+            helices = f"stem RMSDs {', '.join(stems)} Å"
         print(
-            f"| {entry.upper()} | `{name}`{label} | {early.mean():.1f} | {late.mean():.1f} "
-            f"| {deviations.max():.1f} | {swelling:.2f} |",
+            f"| {entry.upper()}, `{name}`{label} | {1000 * step:.0f} | {temperature:.0f} "
+            f"| {rmsd(frames, crystal).mean():.1f} | {swelling:.2f} | {helices} |",
             flush=True,
         )

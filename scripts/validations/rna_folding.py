@@ -3,32 +3,47 @@
 import tempfile
 from pathlib import Path
 
-from validations._nucleic import rmsd, sample
+import numpy as np
+from validations._nucleic import TEMPERATURE, rmsd
 
 import openmm_cg as cg
+from openmm_cg.common.units import KCAL, plain
 
-STEM = [0, 1, 2, 3, 4, 9, 10, 11, 12, 13]
-SEEDS = range(1, 6)
+RUNS = 20
+FOLDED = 5  # Å
 
 
 def run(data):
     entry = data / "structures" / "2koc.pdb.gz"
     native = cg.build(entry, "rna").beads.positions
-    print("| Set | RMSD of the circle (Å) | Folded, by seed | Stem alone | Best frame |")
-    print("|---|--:|---|--:|--:|")
-    with tempfile.TemporaryDirectory() as folder:
-        fold = Path(folder, "2koc.dbn")
-        fold.write_text("(((((....)))))\n")
-        for name, predicts in [("prediction", True), ("equilibrium", False)]:
+    print("| Set | Outcome | Runs | RMSD (Å) | To the mirror image | Energy (kcal/mol) |")
+    print("|---|---|--:|--:|--:|--:|")
+    for name, predicts in [("prediction", True), ("equilibrium", False)]:
+        with tempfile.TemporaryDirectory() as folder:
+            fold = Path(folder, "2koc.dbn")
+            fold.write_text("(((((....)))))\n")
             model = cg.build(
                 entry, "rna", secondary=fold, startFromCircle=True, tertPredFF=predicts
             )
-            runs = [sample(model, 10, 100, seed=seed, minimise=False)[50:] for seed in SEEDS]
-            whole = [rmsd(frames, native) for frames in runs]
-            stem = sum(rmsd(frames[:, STEM], native[STEM]).mean() for frames in runs) / len(runs)
-            print(
-                f"| {name} | {rmsd([model.beads.positions], native)[0]:.1f} "
-                f"| {', '.join(f'{values.mean():.1f}' for values in whole)} "
-                f"| {stem:.1f} | {min(map(min, whole)):.1f} |",
-                flush=True,
-            )
+        integrator = cg.BBKIntegrator(TEMPERATURE, 2, 0.02)
+        integrator.setRandomNumberSeed(1)
+        simulation = cg.Simulation(model, integrator, "JIT", threads=1)
+        runs = np.array([_fold(simulation, model, native, seed + 1) for seed in range(RUNS)])
+        is_folded = runs[:, 0] < FOLDED
+        for outcome, rows in [("folded", runs[is_folded]), ("misfolded", runs[~is_folded])]:
+            means = [f"{mean:.1f}" for mean in rows.mean(axis=0)] if len(rows) else [""] * 3
+            print(f"| {name} | {outcome} | {len(rows)} | {' | '.join(means)} |", flush=True)
+
+
+def _fold(simulation, model, native, seed):
+    """Means over the second half of 0.4 ns."""
+    simulation.context.setPositions(model.positions)
+    simulation.context.setVelocitiesToTemperature(TEMPERATURE, seed)
+    simulation.step(10_000)
+    frames, energies = [], []
+    for _ in range(10):
+        simulation.step(1000)
+        state = simulation.context.getState(positions=True, energy=True)
+        frames.append(np.array(state.getPositions(asNumpy=True)))
+        energies.append(plain(state.getPotentialEnergy()) / KCAL)
+    return rmsd(frames, native).mean(), rmsd(frames, -native).mean(), np.mean(energies)
