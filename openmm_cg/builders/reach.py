@@ -20,7 +20,7 @@ def build(structure: Structure, parameters: Parameters) -> Model:
     same_chain = beads.chains[others[:, 0]] == beads.chains[others[:, 1]]
     a = np.where(same_chain, parameters["aintra"], parameters["ainter"])
     b = np.where(same_chain, parameters["bintra"], parameters["binter"])
-    decaying = a * np.exp(-b * beads.distances(others))
+    decaying = a * np.exp(-beads.distances(others) * b)
 
     pairs = np.concatenate([*along, others])
     rigid = parameters["rigid"] & are_neighbours(beads, pairs)

@@ -7,7 +7,7 @@ import openmm_cg as cg
 from openmm_cg.structure import read_structure
 
 TEMPERATURE, FRICTION, STEP = 300, 2, 0.02
-FRAMES, STEPS_PER_FRAME = 100, 1000
+FRAMES, STEPS_PER_FRAME = 40, 500
 SEED = 1
 
 
