@@ -11,15 +11,30 @@ if TYPE_CHECKING:
     from openmm_cg.builders import build
     from openmm_cg.common.errors import InputError, SimulationError
     from openmm_cg.formats import load, save
-    from openmm_cg.integrators import BBKIntegrator, VelocityVerletIntegrator
+    from openmm_cg.integrators import (
+        BAOABIntegrator,
+        BBKIntegrator,
+        BerendsenIntegrator,
+        ErmakMcCammonIntegrator,
+        LeapfrogIntegrator,
+        MomentumScalingIntegrator,
+        VelocityVerletIntegrator,
+    )
     from openmm_cg.model import Beads, Model, NonbondedTerm, Term
     from openmm_cg.simulation import Simulation
+    from openmm_cg.simulation.minimisation import Minimiser
 
 __all__ = [
+    "BAOABIntegrator",
     "BBKIntegrator",
     "Beads",
+    "BerendsenIntegrator",
+    "ErmakMcCammonIntegrator",
     "InputError",
+    "LeapfrogIntegrator",
+    "Minimiser",
     "Model",
+    "MomentumScalingIntegrator",
     "NonbondedTerm",
     "Simulation",
     "SimulationError",
@@ -34,9 +49,18 @@ _ROOMS = {
     "builders": ["build"],
     "common.errors": ["InputError", "SimulationError"],
     "formats": ["load", "save"],
-    "integrators": ["BBKIntegrator", "VelocityVerletIntegrator"],
+    "integrators": [
+        "BAOABIntegrator",
+        "BBKIntegrator",
+        "BerendsenIntegrator",
+        "ErmakMcCammonIntegrator",
+        "LeapfrogIntegrator",
+        "MomentumScalingIntegrator",
+        "VelocityVerletIntegrator",
+    ],
     "model": ["Beads", "Model", "NonbondedTerm", "Term"],
     "simulation": ["Simulation"],
+    "simulation.minimisation": ["Minimiser"],
 }
 
 

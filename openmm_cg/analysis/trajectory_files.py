@@ -21,10 +21,10 @@ import numpy as np
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.text import parse_float, parse_int, read_text
+from openmm_cg.common.units import AKMA_TIME
 
 logger = logging.getLogger(__name__)
 
-_AKMA_TIME = 0.04888821  # ps
 _DCD_CONTROL_SIZE = 92
 _DCD_FRAMES_AT_ONCE = 32
 _XYZ_TIME = re.compile(r"time \[ps\]:\s*([0-9]+\.?[0-9]*)\s*$")
@@ -144,7 +144,7 @@ def _dcd_clock(head: bytes) -> tuple[float, float]:
     # The X-PLOR variant, which RedMD writes, leaves the unit of its time step open.
     if head[4:8] != b"CORD" or not is_charmm or not step * period > 0:
         return math.nan, math.nan
-    step = float(f"{step * _AKMA_TIME:.6g}")  # single precision holds no more
+    step = float(f"{step * AKMA_TIME:.6g}")  # single precision holds no more
     return first * step, period * step
 
 

@@ -5,8 +5,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from openmm_cg.cli.modes import length
-from openmm_cg.cli.options import Commands, add_command, whole_number
+from openmm_cg.cli.options import Commands, add_command, length, whole_number
 from openmm_cg.common.errors import InputError
 
 if TYPE_CHECKING:

@@ -26,9 +26,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def _export(options: argparse.Namespace) -> None:
+    from openmm_cg.common.files import check_destination
     from openmm_cg.formats import load
     from openmm_cg.formats.system import save_system
-    from openmm_cg.simulation import check_destination
 
     taken = {options.model: "the model to convert"}
     check_destination(options.output, taken)

@@ -5,9 +5,8 @@ import json
 import logging
 from pathlib import Path
 
-from openmm_cg.cli.options import Commands, add_command, whole_number
+from openmm_cg.cli.options import Commands, add_command, length, whole_number
 from openmm_cg.common.errors import InputError
-from openmm_cg.common.text import parse_float
 from openmm_cg.common.units import ANGSTROM
 
 logger = logging.getLogger(__name__)
@@ -39,17 +38,6 @@ def register(commands: Commands) -> None:
     parser.set_defaults(command=_modes)
 
 
-def length(word: str) -> float:
-    """A positive length in Å, as nm."""
-    try:
-        value = parse_float(word, "the length")
-    except InputError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
-    if value <= 0:
-        raise argparse.ArgumentTypeError(f"must be more than 0, not {word}")
-    return value * ANGSTROM
-
-
 def _modes(options: argparse.Namespace) -> None:
     import numpy as np
 
@@ -69,7 +57,7 @@ def _modes(options: argparse.Namespace) -> None:
     if len(modes) < options.modes:
         logger.warning("The network has only %d modes that are not zero.", len(modes))
     if options.nmd:
-        from openmm_cg.formats.redmd.mode_files import make_room
+        from openmm_cg.common.files import make_room
 
         make_room([options.nmd], {options.structure: "the structure"})
         write_nmd(options.nmd, options.structure.name.split(".")[0], beads, modes)

@@ -71,7 +71,7 @@ def emit(lines: Iterable[str], output: Path | None) -> None:
     if output is None:
         sys.stdout.write(content)
         return
-    from openmm_cg.simulation.files import replace_file
+    from openmm_cg.common.files import replace_file
 
     encoded = content.encode()
     replace_file(output, gzip.compress(encoded, 4) if output.suffix == ".gz" else encoded)

@@ -5,7 +5,8 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 from openmm_cg.common.errors import InputError
-from openmm_cg.common.text import parse_int
+from openmm_cg.common.text import parse_float, parse_int
+from openmm_cg.common.units import ANGSTROM
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
@@ -22,6 +23,17 @@ def add_platform(parser: argparse.ArgumentParser, default: str) -> None:
         metavar="NAME",
         help="auto, CUDA, HIP, OpenCL, JIT, CPU or Reference (default: %(default)s)",
     )
+
+
+def length(word: str) -> float:
+    """A positive length in Å, as nm."""
+    try:
+        value = parse_float(word, "the length")
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    if value <= 0:
+        raise argparse.ArgumentTypeError(f"must be more than 0, not {word}")
+    return value * ANGSTROM
 
 
 def whole_number(least: int) -> Callable[[str], int]:

@@ -32,8 +32,8 @@ def _tool(parser: argparse.ArgumentParser, words: list[str]) -> None:
 
 def _analyze(options: argparse.Namespace) -> None:
     from openmm_cg.analysis import observables, read_trajectory
+    from openmm_cg.common.files import make_room
     from openmm_cg.formats import measurements
-    from openmm_cg.formats.redmd.mode_files import make_room
 
     atoms = (options.atom1, options.atom2)
     if not all(atoms) if options.dist else any(atoms):

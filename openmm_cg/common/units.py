@@ -7,6 +7,7 @@ from typing import Any
 ANGSTROM = 0.1
 KCAL = 4.184
 DEGREE = math.pi / 180
+AKMA_TIME = 0.04888821  # ps; CHARMM's unit, in which DCD files give their step
 BOLTZMANN = 0.00831446261815324  # kJ/mol/K, exact in the SI
 COULOMB_CONSTANT = 138.93545764438198  # 1/(4 pi eps0) in kJ nm/mol/e², CODATA 2018
 

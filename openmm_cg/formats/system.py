@@ -4,8 +4,9 @@ from pathlib import Path
 
 import openmm
 
+from openmm_cg.common.files import back_up
 from openmm_cg.model import Model
-from openmm_cg.simulation import back_up, topology_pdb
+from openmm_cg.simulation import topology_pdb
 
 
 def save_system(model: Model, system_path: Path, structure_path: Path) -> None:

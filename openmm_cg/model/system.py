@@ -52,6 +52,12 @@ def create_system(
                 check_sphere(term, beads)
             force = _listed_force(term, beads)
             for row in np.flatnonzero(term.rigid):
+                if np.count_nonzero(beads.masses[term.beads[row]]) == 1:
+                    ends = " and ".join(map(beads.label, term.beads[row]))
+                    raise InputError(
+                        f"OpenMM cannot hold the bond of {ends} rigid, as one of them is fixed",
+                        "Make it a spring, or give both beads a mass.",
+                    )
                 system.addConstraint(*term.beads[row].tolist(), term.parameters["r0"][row])
         else:
             force = _nonbonded_force(term, beads, exclusions)

@@ -1,7 +1,7 @@
 """Running a model: the choice of platform, the run loop and its output."""
 
+from openmm_cg.simulation.checkpoint import checkpoint_beside
 from openmm_cg.simulation.dcd import DcdWriter
-from openmm_cg.simulation.files import back_up, check_destination, checkpoint_beside, replace_file
 from openmm_cg.simulation.frame import Frame
 from openmm_cg.simulation.loop import RunSummary, run
 from openmm_cg.simulation.output import Output, Writer
@@ -25,10 +25,7 @@ __all__ = [
     "Simulation",
     "TopologyWriter",
     "Writer",
-    "back_up",
-    "check_destination",
     "checkpoint_beside",
-    "replace_file",
     "run",
     "topology_pdb",
 ]

@@ -9,8 +9,8 @@ import openmm
 
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import SimulationError
+from openmm_cg.common.files import back_up
 from openmm_cg.common.units import plain
-from openmm_cg.simulation.files import back_up
 from openmm_cg.simulation.frame import BreakdownError, Frame
 from openmm_cg.simulation.pdb import TopologyWriter
 from openmm_cg.simulation.simulation import Simulation

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from openmm_cg.common.errors import InputError
+from openmm_cg.common.files import replace_file
 from openmm_cg.model import Model
-from openmm_cg.simulation.files import replace_file
 from openmm_cg.simulation.settings import RunSettings
 from openmm_cg.simulation.snapshot import Snapshot, of_kind
 
@@ -74,6 +74,11 @@ class Checkpoint:
                 f"Undo the change. Or: {_START_AFRESH}",
                 settings.checkpoint,
             )
+
+
+def checkpoint_beside(output: Path) -> Path:
+    """A run's checkpoint is named after its first output, and so shares that file's fate."""
+    return output.with_suffix(".checkpoint")
 
 
 def identify(settings: RunSettings) -> dict[str, str]:

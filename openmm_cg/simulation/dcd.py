@@ -5,11 +5,10 @@ from typing import BinaryIO
 
 import numpy as np
 
-from openmm_cg.common.units import ANGSTROM
+from openmm_cg.common.units import AKMA_TIME, ANGSTROM
 from openmm_cg.simulation.frame import Frame
 from openmm_cg.simulation.output import Writer
 
-_AKMA_TIME = 0.04888821  # ps
 _CHARMM_VERSION = 24
 _LARGEST_INT32 = 2**31 - 1
 _TITLE = struct.pack("<i80s", 1, b"Written by openmm-cg".ljust(80))
@@ -25,7 +24,7 @@ class DcdWriter(Writer):
         self._period = period
 
     def header(self, first: Frame) -> bytes:
-        step_size = first.step_size / _AKMA_TIME
+        step_size = first.step_size / AKMA_TIME
         first_due = -(-first.step // self._period) * self._period
         control = _CONTROL.pack(b"CORD", *self._counts(0, first_due), step_size, _CHARMM_VERSION)
         return b"".join(map(_fortran, (control, _TITLE, struct.pack("<i", self._bead_count))))

@@ -3,9 +3,11 @@
 import logging
 import sys
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import openmm
+from threadpoolctl import ThreadpoolController
 
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import SimulationError
@@ -145,7 +147,11 @@ class _Descent:
         limits = {"maxiter": most_iterations, "maxfun": sys.maxsize, "maxls": line_search_steps}
         options = {"ftol": 0, "gtol": 0, **limits}
         origin = np.zeros(start.size)
-        minimize(objective, origin, jac=True, method="L-BFGS-B", callback=accept, options=options)
+        # BLAS would wake threads for these short vectors, which then compete with the forces'.
+        with _thread_pools().limit(limits=1):
+            minimize(
+                objective, origin, jac=True, method="L-BFGS-B", callback=accept, options=options
+            )
         self.stalls += _largest(self._forces) > aim or self.positions is start
         self._tighten()
 
@@ -180,3 +186,7 @@ class _Descent:
 
 def _largest(forces: Floats) -> float:
     return float(np.sqrt(np.vecdot(forces, forces).max()))
+
+
+# Finding the libraries takes milliseconds, and must wait until SciPy has loaded its own.
+_thread_pools = cache(ThreadpoolController)

@@ -12,7 +12,7 @@ from typing import BinaryIO, Literal
 from tqdm import tqdm
 
 from openmm_cg.common.errors import InputError
-from openmm_cg.simulation.files import back_up, replace_file
+from openmm_cg.common.files import back_up, replace_file
 from openmm_cg.simulation.frame import Frame
 
 

@@ -11,6 +11,7 @@ import openmm
 from openmm import app
 
 from openmm_cg.common.arrays import Floats
+from openmm_cg.common.errors import InputError
 from openmm_cg.common.units import plain
 from openmm_cg.jit import Engine
 from openmm_cg.model import Model
@@ -41,6 +42,7 @@ class Simulation(app.Simulation):
     ) -> None:
         choice = choose_platform(platform, threads)
         system = model.create_system() if system is None else system
+        _check_per_dof_variables(integrator, len(model.beads))
         super().__init__(
             model.topology, system, integrator, choice.openmm_platform, choice.properties
         )
@@ -122,6 +124,17 @@ class Simulation(app.Simulation):
                 self._block_steps *= 2
             steps -= block
         return True
+
+
+def _check_per_dof_variables(integrator: openmm.Integrator, beads: int) -> None:
+    """OpenMM would read past the end of one that is too short."""
+    for index in range(getattr(integrator, "getNumPerDofVariables", int)()):
+        if (count := len(integrator.getPerDofVariable(index))) not in (1, beads):
+            name = integrator.getPerDofVariableName(index)
+            raise InputError(
+                f"the integrator has {count} values of '{name}' for {beads} beads",
+                "Give one value, or one for each bead.",
+            )
 
 
 def _next_report(reporter: Any, simulation: Simulation) -> dict[str, Any]:

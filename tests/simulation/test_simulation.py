@@ -55,6 +55,19 @@ def test_an_unknown_platform_names_the_nearest(model):
         cg.Simulation(model, cg.VelocityVerletIntegrator(0.01), "Refrence")
 
 
+def test_too_few_radii_are_refused(model):
+    integrator = cg.ErmakMcCammonIntegrator(300, 0.02, radii=[0.3, 0.4])
+    with pytest.raises(cg.InputError, match="2 values of 'mobility' for 35 beads"):
+        cg.Simulation(model, integrator)
+
+
+def test_a_rigid_bond_to_a_fixed_bead_is_refused(villin):
+    model = cg.build(villin, "ribosome", rigid=True)
+    model.beads.masses[0] = 0
+    with pytest.raises(cg.InputError, match="one of them is fixed"):
+        model.create_system()
+
+
 def test_openmms_reporters_work(model, tmp_path):
     simulation, table = on_jit(model), io.StringIO()
     simulation.reporters += [

@@ -1,6 +1,5 @@
 """What RedENM and RedGNM both write. The RedMD manual shows no sample, so layouts are ours."""
 
-from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -11,18 +10,7 @@ from openmm_cg.analysis.modes import Modes
 from openmm_cg.analysis.networks import Network
 from openmm_cg.common.arrays import Floats
 from openmm_cg.model import Beads, Model
-from openmm_cg.simulation import back_up, check_destination, topology_pdb
-
-
-def make_room(paths: Iterable[Path], inputs: dict[Path, str]) -> None:
-    """Check every output, then move earlier files of those names to backups."""
-    paths, taken = list(paths), dict(inputs)
-    for path in paths:
-        check_destination(path, taken)
-        taken[path] = "another output"
-    for path in paths:
-        path.parent.mkdir(parents=True, exist_ok=True)
-    back_up(paths)
+from openmm_cg.simulation import topology_pdb
 
 
 def write_columns(path: Path, header: str, *columns: ArrayLike) -> None:

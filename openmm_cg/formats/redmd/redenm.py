@@ -12,6 +12,7 @@ from openmm_cg.analysis.networks import Network
 from openmm_cg.builders.backbone import Backbone
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError
+from openmm_cg.common.files import make_room
 from openmm_cg.common.units import ANGSTROM, BOLTZMANN, KCAL
 from openmm_cg.formats.redmd import mode_files as files
 from openmm_cg.model import Beads
@@ -56,7 +57,7 @@ def run_redenm(
 
     paths = [Path(name) for name in _FILES]
     movies = {number: Path(f"{number}.xyz") for number in moving}
-    files.make_room([*paths, *movies.values()], {structure: "the structure"})
+    make_room([*paths, *movies.values()], {structure: "the structure"})
     hessian, masses, frequencies, vectors, collectivity, reduced, plain, normalised, log = paths
     numbers = np.arange(len(modes))
     relative = np.sqrt(modes.eigenvalues / modes.eigenvalues[modes.zero_count])

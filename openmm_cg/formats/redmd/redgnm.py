@@ -10,6 +10,7 @@ from openmm_cg.analysis.modes import normal_modes
 from openmm_cg.analysis.networks import Network, chemical_network
 from openmm_cg.builders.backbone import trace_backbone
 from openmm_cg.common.errors import InputError, unknown
+from openmm_cg.common.files import make_room
 from openmm_cg.common.text import find_input, parse_float, parse_int
 from openmm_cg.common.units import ANGSTROM
 from openmm_cg.common.xml import Element, line_of, read_xml
@@ -65,7 +66,7 @@ def run_redgnm(settings: GnmSettings) -> str:
     paths = [*settings.outputs.values(), *mobility.values()]
     inputs = {settings.source: "the configuration", settings.structure: "the structure"}
     try:
-        files.make_room(paths, inputs)
+        make_room(paths, inputs)
     except InputError as error:
         raise error.at(settings.source) from None
     if path := settings.outputs.get("HMatrix"):

@@ -6,18 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from openmm_cg.common.arrays import Floats
+from openmm_cg.common.files import check_destination
 from openmm_cg.common.text import find_input
 from openmm_cg.common.units import ANGSTROM
 from openmm_cg.formats.redmd.control import ControlFile
 from openmm_cg.formats.redmd.vectors import read_step, read_vectors
-from openmm_cg.simulation import (
-    Frame,
-    Output,
-    RunSettings,
-    Writer,
-    check_destination,
-    checkpoint_beside,
-)
+from openmm_cg.simulation import Frame, Output, RunSettings, Writer, checkpoint_beside
 
 _DEFAULT_NAMES = {
     "restart_coord": "restart.coord",

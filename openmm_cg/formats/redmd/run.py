@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from openmm_cg.common.arrays import Floats
+from openmm_cg.common.files import check_destination
 from openmm_cg.formats import load
 from openmm_cg.formats.redmd.control import ControlFile
 from openmm_cg.formats.redmd.methods import (
@@ -27,7 +28,6 @@ from openmm_cg.simulation import (
     PdbWriter,
     RunSettings,
     TopologyWriter,
-    check_destination,
 )
 
 _DEFAULT_PRINTFREQ = 100

@@ -5,7 +5,6 @@ import hashlib
 import os
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from itertools import combinations_with_replacement, groupby
 from pathlib import Path
 from xml.sax.saxutils import escape, quoteattr
@@ -14,6 +13,7 @@ import numpy as np
 
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError
+from openmm_cg.common.files import replacing
 from openmm_cg.common.text import PathLike
 from openmm_cg.common.units import ANGSTROM
 from openmm_cg.formats.redmd.sxml_forms import form_for
@@ -40,7 +40,7 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 def write_sxml(model: Model, path: PathLike) -> None:
     try:
         _check_beads(model.beads)
-        with _replacing(Path(path)) as draft:
+        with replacing(Path(path)) as draft:
             _write(draft, _document(model), compress=Path(path).suffix.lower() == ".gz")
             _write_tables(model, Path(path).parent)
     except InputError as error:
@@ -54,25 +54,13 @@ def write_sxml(model: Model, path: PathLike) -> None:
 def _write_tables(model: Model, folder: Path) -> None:
     for term in model.terms.values():
         if isinstance(term.potential, Tabulated) and len(term):
-            with _replacing(folder / _table_name(term.potential)) as draft:
+            with replacing(folder / _table_name(term.potential)) as draft:
                 _write(draft, [pot_text(term.potential)], compress=False)
 
 
 def _table_name(table: Tabulated) -> str:
     """Named for its content, so that it never replaces the table of another model."""
     return f"table-{hashlib.sha256(pot_text(table).encode()).hexdigest()[:12]}.pot"
-
-
-@contextmanager
-def _replacing(path: Path) -> Iterator[Path]:
-    """A draft beside the file, renamed at the end, so that a failure leaves the old one whole."""
-    target = path.resolve()
-    draft = target.with_name(f".{target.name}.{os.getpid()}.part")
-    try:
-        yield draft
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def _write(path: Path, lines: Iterable[str], compress: bool) -> None:

@@ -2,8 +2,8 @@
 
 import logging
 import os
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
@@ -46,26 +46,38 @@ def back_up(paths: Iterable[Path]) -> None:
         logger.info("Moved the earlier %s to %s", path, backup)
 
 
-def replace_file(path: Path, content: bytes) -> None:
-    """Whatever happens, the file has either all of its old content or all of the new."""
+def make_room(paths: Iterable[Path], inputs: dict[Path, str]) -> None:
+    """Check every output, then move earlier files of those names to backups."""
+    paths, taken = list(paths), dict(inputs)
+    for path in paths:
+        check_destination(path, taken)
+        taken[path] = "another output"
+    for path in paths:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    back_up(paths)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A draft to write to. Whatever happens, `path` has all of its old content or all of that."""
     target = path.resolve()
-    partial = target.with_name(f".{target.name}.partial")
+    draft = target.with_name(f".{target.name}.partial")
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with partial.open("wb") as file:
-            file.write(content)
-            file.flush()
+        yield draft
+        with draft.open("ab") as file:
             os.fsync(file.fileno())
-        partial.replace(target)
+        draft.replace(target)
     except OSError as error:
-        with suppress(OSError):
-            partial.unlink()
         raise OSError(error.errno, error.strerror, str(path)) from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()
 
 
-def checkpoint_beside(output: Path) -> Path:
-    """A run's checkpoint is named after its first output, and so shares that file's fate."""
-    return output.with_suffix(".checkpoint")
+def replace_file(path: Path, content: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(path) as draft:
+        draft.write_bytes(content)
 
 
 def _backup_name(path: Path, number: int) -> Path:
