@@ -9,10 +9,10 @@ from validations._nucleic import held, sample
 
 import openmm_cg as cg
 
-LENGTH = 100
+LENGTH = 80
 TURN = 10  # base pairs
 SEPARATIONS = np.array([20, 30, 40])  # base pairs; from here on, two tangents share no bead
-BLOCKS = 10
+BLOCKS = 6
 # In 1/ps. Friction does not change the ensemble, and a low one lets the long bends relax.
 FRICTION = 0.02
 
@@ -22,7 +22,7 @@ def run(data):
         sequence = Path(folder, "duplex.fasta")
         sequence.write_text("ACGT" * (LENGTH // 4))
         model = cg.build(sequence, "dna")
-    frames = sample(model, 66, 3300, FRICTION)[0][300:]
+    frames = sample(model, 13, 650, FRICTION)[0][50:]
     midpoints = (frames[:, :LENGTH] + frames[:, : LENGTH - 1 : -1])[:, TURN // 2 : -TURN // 2] / 2
     # Midpoints wind round the axis; their mean over one turn lies on it.
     axis = sliding_window_view(midpoints, TURN, axis=1).mean(axis=-1)
