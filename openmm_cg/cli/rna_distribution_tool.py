@@ -39,7 +39,7 @@ def register(commands: Commands) -> None:
 
 
 def _print_distributions(options: argparse.Namespace) -> None:
-    from openmm_cg.analysis.rna_distributions import Survey
+    from openmm_cg.formats.redmd.rna_distributions import Survey
 
     low, high = parse_float(options.min, "--min"), parse_float(options.max, "--max")
     if not 0 <= low < high:

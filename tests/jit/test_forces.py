@@ -56,6 +56,13 @@ def test_compound_bonds(energy):
     check(force)
 
 
+def test_a_network_with_many_springs_on_each_bead():
+    network = openmm.HarmonicBondForce()
+    for first, second in RNG.permutation(np.argwhere(np.triu(RNG.random((COUNT, COUNT)) < 0.5, 1))):
+        network.addBond(int(first), int(second), RNG.uniform(0.5, 2), RNG.uniform(1, 9))
+    check(network)
+
+
 def test_a_constant_energy_exerts_no_force():
     force = openmm.CustomBondForce("3")
     along_chain(force.addBond, 2, [])

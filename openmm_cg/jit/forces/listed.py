@@ -8,22 +8,36 @@ import numpy as np
 from openmm_cg.jit.codegen.control import outlined
 from openmm_cg.jit.codegen.memory import Buffer, Pointer, Size, Variable, padded
 from openmm_cg.jit.codegen.values import (
+    BOOL,
     F32,
     F64,
+    I16,
     I32,
     I64,
     LANES,
     Value,
     constant,
-    constants,
     select,
 )
-from openmm_cg.jit.codegen.vectors import Vec3, fold, from_quads, join, quads_of
+from openmm_cg.jit.codegen.vectors import (
+    Vec3,
+    fold,
+    from_quads,
+    join,
+    piece,
+    quads_of,
+    transpose_quads,
+)
 from openmm_cg.jit.expressions.hoisting import evaluate
 from openmm_cg.jit.forces.interaction import Interaction, Link, Measure
 from openmm_cg.jit.reading.system import ListedForce
 from openmm_cg.jit.state import State
 from openmm_cg.jit.team import Team
+
+_FAN = 4
+_FAN_STARTS = range(0, LANES, _FAN)
+# Fans save a third of the work, so they may leave up to this share of the lanes spare.
+_MOST_SPARE = 0.25
 
 
 class Quads:
@@ -53,9 +67,14 @@ class ListedKernel:
         self.group = force.group
         self._quads, self._state = quads, state
         self._interaction = Interaction(force, force.parameters.keys())
-        count, self._width = len(force.beads), len(force.beads[0])
-        rows = _spread_out(count)
-        self._count = Size(count)
+        self._width = len(force.beads[0])
+        rows = _in_fans(force.beads)
+        self._has_fans = rows is not None
+        rows = _spread_out(len(force.beads)) if rows is None else rows
+        # A spare lane repeats the row before it, and its result is masked.
+        self._masks = Buffer.of(I32, (rows >= 0) @ (1 << np.arange(LANES)))
+        latest = np.maximum.accumulate(np.where(rows.ravel() >= 0, np.arange(rows.size), 0))
+        rows = rows.ravel()[latest].reshape(rows.shape)
         self._vectors_of = team.share_out(len(rows))
         self._offsets = Buffer.of(I32, 4 * force.beads[rows].swapaxes(1, 2))
         self._parameters = {
@@ -76,9 +95,9 @@ class ListedKernel:
                 globals_ | self._parameters_in(vector),
                 lambda slope, vector=vector: self._masked(vector, slope),  # type: ignore[misc]
             )
-            along = [(pull.link, (pull.direction * pull.slope).to(F32)) for pull in pulls]
+            drags = [(pull.link, (pull.direction * -pull.slope).to(F32)) for pull in pulls]
             for place in range(self._width):
-                _apply(along, place, forces, offsets + place * LANES)
+                self._apply(drags, place, forces, offsets + place * LANES)
 
     @outlined
     def energy(self, worker: Value, part: Value) -> Value:
@@ -97,11 +116,12 @@ class ListedKernel:
         return {name: column.vector(vector * LANES) for name, column in self._parameters.items()}
 
     def _masked(self, vector: Value, value: Value) -> Value:
-        remaining = (self._count - vector * LANES).to(I32)
-        return select(constants(range(LANES), I32) < remaining, value, 0.0)
+        return select(self._masks[vector].to(I16).reinterpret(BOOL), value, 0.0)
 
     def _measure(self, offsets: Pointer) -> Measure:
         def positions(place: int, lanes: Sequence[int]) -> Value:
+            if self._has_fans and place == 0:
+                lanes = _FAN_STARTS
             starts = (offsets[place * LANES + lane].to(I64) for lane in lanes)
             return join([self._quads.positions.vector(start, 4) for start in starts])
 
@@ -115,26 +135,47 @@ class ListedKernel:
 
         return measure
 
+    def _apply(
+        self, drags: list[tuple[Link, Vec3]], place: int, forces: Pointer, offsets: Pointer
+    ) -> None:
+        """Update the beads at one place of the rows. A drag is the force on a link's end."""
+        starting = [drag for link, drag in drags if link[0] == place]
+        ending = [drag for link, drag in drags if link[1] == place]
+        if ending:
+            net, update = reduce(Vec3.__sub__, starting, reduce(Vec3.__add__, ending)), forces.add
+        elif starting:
+            net, update = reduce(Vec3.__add__, starting), forces.subtract
+        else:
+            return
+        if self._has_fans and place == 0:
+            sums = reduce(Value.__add__, transpose_quads([*net, net.z]))
+            quads = {lane: piece(sums, lane, 4) for lane in _FAN_STARTS}
+        else:
+            quads = dict(enumerate(quads_of(net)))
+        for lane, quad in quads.items():
+            update(offsets[lane].to(I64), quad)
 
-def _apply(pulls: list[tuple[Link, Vec3]], place: int, forces: Pointer, offsets: Pointer) -> None:
-    """Add to the beads at one place of the rows what the links that start or end there exert."""
-    starting = [pull for link, pull in pulls if link[0] == place]
-    ending = [pull for link, pull in pulls if link[1] == place]
-    if starting:
-        net, update = reduce(Vec3.__sub__, ending, reduce(Vec3.__add__, starting)), forces.add
-    elif ending:
-        net, update = reduce(Vec3.__add__, ending), forces.subtract
-    else:
-        return
-    for lane, quad in enumerate(quads_of(net)):
-        update(offsets[lane].to(I64), quad)
+
+def _in_fans(beads: np.ndarray) -> np.ndarray | None:
+    """As `_spread_out`, but with one first bead for every four lanes, if that leaves few spare.
+
+    That bead is then loaded and updated once for the four. Contacts and networks have many such.
+    """
+    order = np.argsort(beads[:, 0], kind="stable")
+    _, firsts, counts = np.unique(beads[order, 0], return_index=True, return_counts=True)
+    lanes = -(-counts // _FAN) * _FAN
+    if len(beads) < (1 - _MOST_SPARE) * lanes.sum():
+        return None
+    rows = np.full(padded(lanes.sum()), -1)
+    rows[np.arange(len(beads)) + np.repeat(np.cumsum(lanes) - lanes - firsts, counts)] = order
+    return rows.reshape(-1, LANES)
 
 
 def _spread_out(count: int) -> np.ndarray:
-    """Which row goes in each lane of each vector; the last row also fills the spare lanes.
+    """Which row goes in each lane of each vector, and -1 for a spare lane.
 
     Neighbouring rows often share a bead, and updates of one bead would wait for each other.
     """
     rows = np.arange(count)
     order = np.lexsort((rows % LANES, rows // LANES**2))
-    return np.pad(order, (0, padded(count) - count), "edge").reshape(-1, LANES)
+    return np.pad(order, (0, padded(count) - count), constant_values=-1).reshape(-1, LANES)
