@@ -23,8 +23,8 @@ def main():
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=", ".join(SUITES))
     parser.add_argument("--data", type=Path, default=os.environ.get("OPENMM_CG_SHARED"))
     parser.add_argument("--platform", default="JIT", help="the platform to set against the peers")
-    parser.add_argument("--rounds", type=int, default=5, help="timings of each contender")
-    parser.add_argument("--seconds", type=float, default=2.0, help="the least length of a timing")
+    parser.add_argument("--rounds", type=int, default=3, help="timings of each contender")
+    parser.add_argument("--seconds", type=float, default=1.0, help="the least length of a timing")
     arguments = parser.parse_args()
     if arguments.data is None:
         parser.error("give --data, or set OPENMM_CG_SHARED")

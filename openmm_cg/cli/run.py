@@ -7,7 +7,11 @@ from openmm_cg.cli.options import Commands, add_command, add_platform, whole_num
 
 
 def register(commands: Commands) -> None:
-    parser = add_command(commands, "run", "Run the simulation that an input file describes.")
+    _configure(add_command(commands, "run", "Run the simulation that an input file describes."))
+    _configure(add_command(commands, "RedMD", "The same as `run`."))
+
+
+def _configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="a RedMD control file")
     add_platform(parser, default="auto")
     parser.add_argument(

@@ -32,7 +32,7 @@ def test_the_restart_file_continues_the_run_and_keeps_the_earlier_output(scheme)
     assert run_control(number_of_steps=50, **keywords) == 0
     whole = xyz_frames("run.xyz")
     assert run_control(**keywords) == 0
-    assert main(["run", "restart.inp", "--steps", "50", "--platform", "Reference"]) == 0
+    assert main(["RedMD", "restart.inp", "--steps", "50", "--platform", "Reference"]) == 0
     np.testing.assert_allclose(xyz_frames("run.xyz"), whole[2:], atol=2e-6)
     np.testing.assert_array_equal(xyz_frames("run.backup2.xyz"), whole[:3])
     assert "step 50" in Path("restart.inp").read_text()
