@@ -37,7 +37,7 @@ class Engine:
         self._most_threads = threads
         # A VerletIntegrator has no seed, and OpenMM takes 0 for "choose one".
         self.seed = getattr(self._integrator, "getRandomNumberSeed", int)() or secrets.randbits(31)
-        self.constraint_iterations = 1000
+        self.trajectory, self.constraint_iterations = 0, 1000
         self._step_by_openmm = self._integrator.step
         self._watches = Watch(context), Watch(self._integrator, self.step)
         self._context_calls, self._integrator_calls = (watch.calls for watch in self._watches)
@@ -118,7 +118,7 @@ class Engine:
             machine.evaluator.forget_lists()
         state.per_dof["v"].set(bare(snapshot.getVelocities(asNumpy=True)))
         for name in self._system.parameters:
-            if (value := self._context.getParameter(name)) != state.get_global(name):
+            if (value := self._context.getParameter(name)) != state.get_global(name)[0]:
                 state.set_global(name, value)
                 machine.evaluator.forget_forces()
         state.set_global(TIME, bare(snapshot.getTime()))
@@ -126,7 +126,7 @@ class Engine:
 
     def _read_integrator(self) -> None:
         integrator, state, stepper = self._integrator, self._machine.state, self._machine.stepper
-        stepper.seed.data[0] = self.seed
+        stepper.seed.data[0], state.trajectories.data[0] = self.seed, self.trajectory
         stepper.groups.data[0] = integrator.getIntegrationForceGroups() & ALL_GROUPS
         stepper.constraints.tolerance.data[0] = integrator.getConstraintTolerance()
         stepper.constraints.iterations.data[0] = self.constraint_iterations
@@ -146,14 +146,14 @@ class Engine:
         context, integrator, state = self._context, self._integrator, self._machine.state
         context.setPositions(state.per_dof["x"].get())
         context.setVelocities(state.per_dof["v"].get())
-        context.setTime(state.get_global(TIME))
+        context.setTime(state.get_global(TIME)[0])
         context.setStepCount(self._machine.step_count)
         for name in self._system.parameters:
-            context.setParameter(name, state.get_global(name))
+            context.setParameter(name, state.get_global(name)[0])
         if self._is_custom:
-            integrator.setStepSize(state.get_global("dt"))
+            integrator.setStepSize(state.get_global("dt")[0])
             for index, name in enumerate(self._program.global_names):
-                integrator.setGlobalVariable(index, state.get_global(name))
+                integrator.setGlobalVariable(index, state.get_global(name)[0])
             for index, name in enumerate(self._program.per_dof_names):
                 integrator.setPerDofVariable(index, state.per_dof[name].get())
         self._context_calls.clear()

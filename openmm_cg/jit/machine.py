@@ -10,6 +10,7 @@ from openmm_cg.jit.codegen.values import I64, Value
 from openmm_cg.jit.cores import available_cores, useful_threads
 from openmm_cg.jit.dynamics.stepper import Outcome, Stepper
 from openmm_cg.jit.forces.evaluator import GROUPS, Evaluator
+from openmm_cg.jit.forces.lanewise import LaneEvaluator
 from openmm_cg.jit.reading.integrator import Program
 from openmm_cg.jit.reading.system import System
 from openmm_cg.jit.state import State
@@ -35,7 +36,7 @@ class Machine:
         self.state = State(system.masses, program.per_dof_names, globals_, self._team)
         self.evaluator = Evaluator(system, self.state, self._team)
         self.stepper = Stepper(system, program, self.evaluator, self.state, self._team)
-        self._library = Library(self.entries())
+        self._library = Library(entry_points(self.stepper, self.evaluator))
 
     @property
     def step_count(self) -> int:
@@ -62,16 +63,6 @@ class Machine:
             with self.evaluator.blocks.refitting_as_at(origin):
                 self._call("energies", 0)
 
-    def entries(self) -> dict[str, Entry]:
-        def outcome(is_finite: Value) -> Value:
-            return (~is_finite).to(I64) * Outcome.NOT_FINITE
-
-        return {
-            "step": self.stepper.take_steps,
-            "forces": lambda *args: outcome(self.evaluator.update_forces(*args)),
-            "energies": lambda *args: outcome(self.evaluator.update_energies(*args)),
-        }
-
     def _call(self, entry: str, argument: int, steps: int = 1) -> None:
         workers = self.threads if steps * self._work_per_step >= _LEAST_WORK_FOR_WAKING else 1
         outcome = self._team.run(lambda w: self._library.call(entry, w, argument), workers)
@@ -81,3 +72,16 @@ class Machine:
             self.evaluator.forget_lists()
             failure = _FAILURES[Outcome(outcome)]
             raise openmm.OpenMMException(f"{failure} in step {self.step_count + 1}")
+
+
+def entry_points(stepper: Stepper, evaluator: Evaluator | LaneEvaluator) -> dict[str, Entry]:
+    """Each answers with an Outcome."""
+
+    def outcome(is_finite: Value) -> Value:
+        return (~is_finite).to(I64) * Outcome.NOT_FINITE
+
+    return {
+        "step": stepper.take_steps,
+        "forces": lambda *args: outcome(evaluator.update_forces(*args)),
+        "energies": lambda *args: outcome(evaluator.update_energies(*args)),
+    }

@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from openmm_cg.jit.codegen.memory import Buffer, Pointer, padded
 from openmm_cg.jit.codegen.values import F64, I64, LANES, Value, constants
-from openmm_cg.jit.codegen.vectors import AXES, Vec3
+from openmm_cg.jit.codegen.vectors import AXES, Vec3, fold
 from openmm_cg.jit.team import Team
 
 TIME = "the time"
@@ -36,43 +37,79 @@ class PerDof:
         store_row(self.buffer + row * ROW, values)
 
 
+class LanePerDof(PerDof):
+    """Rows that hold one bead of a vector of trajectories. Python sees the trajectory first."""
+
+    def __init__(self, beads: int) -> None:
+        self.buffer = Buffer(F64, (beads, 3, LANES))
+
+    def get(self) -> np.ndarray:
+        return np.array(self.buffer.data.transpose(2, 0, 1))
+
+    def set(self, values: np.ndarray) -> None:
+        self.buffer.data[...] = values.transpose(1, 2, 0)
+
+
 class State:
     """Positions `x`, velocities `v`, forces `f`, further per-dof variables, and global values.
 
-    The beads are padded to whole vectors with massless ones.
+    The beads of one trajectory fill the lanes, padded to whole vectors with massless ones.
     """
+
+    width = 1
+    """How many trajectories there are, and so how many lanes a global value has."""
+    _storage = PerDof
 
     def __init__(
         self, masses: np.ndarray, per_dof: Sequence[str], globals_: Sequence[str], team: Team
     ) -> None:
         self.beads = len(masses)
-        self.rows = padded(self.beads) // LANES
+        by_lane = np.repeat(masses, self.width)
+        by_lane = np.pad(by_lane, (0, padded(len(by_lane)) - len(by_lane)))
+        self.rows = len(by_lane) // LANES
         self.rows_of = team.share_out(self.rows)
-        self.per_dof = {name: PerDof(self.beads) for name in ("x", "v", "f", *per_dof)}
-        whole = np.pad(masses, (0, padded(self.beads) - self.beads))
-        self.masses = Buffer.of(F64, whole)
-        self.inverse_masses = Buffer.of(F64, (whole != 0) / np.where(whole, whole, 1))
-        self.global_places = {name: place for place, name in enumerate(("dt", TIME, *globals_))}
-        self.globals = team.replicated_words(F64, len(self.global_places))
+        self.per_dof = {name: self._storage(self.beads) for name in ("x", "v", "f", *per_dof)}
+        self.masses = Buffer.of(F64, by_lane)
+        self.inverse_masses = Buffer.of(F64, (by_lane != 0) / np.where(by_lane, by_lane, 1))
+        self.trajectories = Buffer(I64, self.width)
+        names = ("dt", TIME, *globals_)
+        self._places = {name: place * self.width for place, name in enumerate(names)}
+        self._globals = team.replicated_words(F64, len(names) * self.width)
 
-    def get_global(self, name: str) -> float:
-        return float(self.globals.data[0, self.global_places[name]])
+    def get_global(self, name: str) -> np.ndarray:
+        """For each trajectory."""
+        return self._globals.data[0, self._places[name] :][: self.width]
 
-    def set_global(self, name: str, value: float) -> None:
-        self.globals.data[0, self.global_places[name]] = value
+    def set_global(self, name: str, value: ArrayLike) -> None:
+        self.get_global(name)[:] = value
 
     def load_globals(self, worker: Value, wanted: Iterable[str]) -> dict[str, Value]:
         """Those of the `wanted` variables that are global."""
-        names = sorted(self.global_places.keys() & wanted)
-        return {name: self.globals.row(worker)[self.global_places[name]] for name in names}
+        names, row = sorted(self._places.keys() & wanted), self._globals.row(worker)
+        return {name: row.vector(self._places[name], self.width) for name in names}
 
     def store_global(self, worker: Value, name: str, value: Value) -> None:
-        self.globals.row(worker)[self.global_places[name]] = value
+        self._globals.row(worker)[self._places[name]] = value.spread(self.width)
+
+    def beads_in(self, row: Value) -> Value:
+        """The number of the bead in each lane of a row."""
+        return row * LANES + constants(range(LANES), I64)
+
+    def sum_over_beads(self, lanes: Value) -> Value:
+        return fold(lanes)
 
 
-def beads_in(row: Value) -> Value:
-    """The number of the bead in each lane of a row."""
-    return row * LANES + constants(range(LANES), I64)
+class LaneState(State):
+    """A row is one bead, and each lane belongs to another trajectory."""
+
+    width = LANES
+    _storage = LanePerDof
+
+    def beads_in(self, row: Value) -> Value:
+        return row
+
+    def sum_over_beads(self, lanes: Value) -> Value:
+        return lanes
 
 
 def load_row(row: Pointer) -> Vec3:

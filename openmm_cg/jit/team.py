@@ -26,7 +26,7 @@ class Team:
     def __init__(self, parts: int) -> None:
         self.parts = parts
         self.size = Size(parts)
-        self._workers = Buffer(I64, 1)
+        self._workers = Buffer.of(I64, [1])
         self._arrivals = Buffer(I64, 1)
         self._replicas: list[Buffer] = []
         self._expected = self.private_words()

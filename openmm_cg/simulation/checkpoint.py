@@ -15,6 +15,7 @@ import numpy as np
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.files import replace_file
 from openmm_cg.model import Model
+from openmm_cg.simulation.output import Sizes
 from openmm_cg.simulation.settings import RunSettings
 from openmm_cg.simulation.snapshot import Snapshot, of_kind
 
@@ -30,10 +31,12 @@ class Checkpoint:
     """The total, if the command line gave it."""
     platform: str
     threads: int | None
+    """What a resume asks for, unless it is told otherwise."""
+    parts: int | None
+    """Into how many the JIT cut the work, which sets the order of sums."""
     identity: dict[str, str]
     """What must not change while the run lasts, from `identify`."""
-    outputs: dict[str, tuple[int, int]]
-    """The bytes and the records in each output."""
+    outputs: Sizes
 
     def write(self, path: Path) -> None:
         header = {name: value for name, value in vars(self).items() if name != "snapshot"}
@@ -85,7 +88,7 @@ def identify(settings: RunSettings) -> dict[str, str]:
     files = [(str(output.path), output.period) for output in settings.outputs if output.path]
     return {
         "model": _digest(_model_content(settings.model)),
-        "method": _digest([settings.dynamics, settings.rigid_motion_period]),
+        "method": _digest([settings.dynamics, settings.rigid_motion_period, *settings.protocols]),
         "output files or their periods": _digest(sorted(files, key=str)),
     }
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import SimulationError
-from openmm_cg.common.units import BOLTZMANN, plain
+from openmm_cg.common.units import BOLTZMANN
+from openmm_cg.simulation.batch import Trajectory
 from openmm_cg.simulation.settings import Dynamics
-from openmm_cg.simulation.simulation import Simulation
 
 # A metre, in nm. Runaway beads pass this long before their numbers overflow.
 _FARTHEST = 1e9
@@ -21,29 +21,32 @@ class BreakdownError(SimulationError):
 
 
 class Frame:
-    """A state that is known to be sound, in OpenMM's units. It is valid until the next step.
+    """A state that is known to be sound, in OpenMM's units. It is valid until the next step."""
 
-    The Context is asked for no energy: beside the JIT, that would cost as much as many steps.
-    """
-
-    def __init__(self, simulation: Simulation, dynamics: Dynamics, seed: int) -> None:
-        self._simulation = simulation
-        state = simulation.context.getState(positions=True, velocities=True)
-        self.model, self.dynamics, self.seed = simulation.model, dynamics, seed
-        self.step: int = state.getStepCount()
+    def __init__(self, trajectory: Trajectory, dynamics: Dynamics, seed: int) -> None:
+        self._trajectory = trajectory
+        self.model, self.dynamics, self.seed = trajectory.model, dynamics, seed
+        self.step, self.positions, self.held_velocities = trajectory.motion()
         self.step_size = dynamics.step_size
-        self.positions: Floats = plain(state.getPositions(asNumpy=True))
-        self.held_velocities: Floats = plain(state.getVelocities(asNumpy=True))
         if not np.abs(self.positions).max() < _FARTHEST:
             raise BreakdownError("a position is out of all bounds")
         stride = np.abs(self.held_velocities).max() * self.step_size
         if dynamics.has_velocities and not stride < _LONGEST_STRIDE:
             raise BreakdownError("a bead moves more than 10 Å in a step")
 
+    def checked(self) -> "Frame":
+        """The frame, once its energy has proved finite too."""
+        self.term_energies  # noqa: B018
+        return self
+
+    def variable(self, name: str) -> float:
+        """A global variable of the integrator, or a parameter of a force."""
+        return self._trajectory.variable(name)
+
     @cached_property
     def velocities(self) -> Floats:
         """At the time of the positions, which those that the integrator holds may not be."""
-        return self.dynamics.on_step_velocities(self._simulation, self.held_velocities)
+        return self.dynamics.on_step_velocities(self._trajectory, self.held_velocities)
 
     @property
     def time(self) -> float:
@@ -51,7 +54,7 @@ class Frame:
 
     @cached_property
     def term_energies(self) -> dict[str, float]:
-        energies = self._simulation.term_energies()
+        energies = self._trajectory.term_energies()
         for name, energy in energies.items():
             if not np.isfinite(energy):
                 raise BreakdownError(f"the energy of {name} is not finite")
@@ -70,5 +73,5 @@ class Frame:
     def temperature(self) -> float:
         """The kinetic temperature: three degrees of freedom a moving bead, less constraints."""
         moving = np.count_nonzero(self.model.beads.masses)
-        freedom = 3 * moving - self._simulation.system.getNumConstraints()
+        freedom = 3 * moving - self._trajectory.system.getNumConstraints()
         return float(2 * self.kinetic_energy / (BOLTZMANN * max(freedom, 1)))

@@ -1,20 +1,23 @@
 """The one run loop, which serves every kind of input file."""
 
 import time
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TypeVar
 
-from openmm_cg.simulation.blow_up import FAILURES, Inquest, Mark
+from openmm_cg.simulation.batch import Batch, Trajectory, TrajectoryError
+from openmm_cg.simulation.blow_up import Inquest
 from openmm_cg.simulation.checkpoint import Checkpoint, identify
-from openmm_cg.simulation.frame import Frame
+from openmm_cg.simulation.frame import BreakdownError, Frame
 from openmm_cg.simulation.interruption import Interruption, deferred_signals
 from openmm_cg.simulation.motion import without_rigid_motion
-from openmm_cg.simulation.output import Recorder, continue_outputs, start_outputs
+from openmm_cg.simulation.output import Recorder
 from openmm_cg.simulation.progress import show_progress
 from openmm_cg.simulation.settings import RunSettings
-from openmm_cg.simulation.snapshot import take_snapshot
-from openmm_cg.simulation.start import completed, find_checkpoint, resume, start_afresh
+from openmm_cg.simulation.start import Start, find_starts, open_batch
+
+T = TypeVar("T")
 
 # Blocks grow until they take this long, so that progress and signals show between rare events.
 _BLOCK_SECONDS = 0.25
@@ -23,123 +26,161 @@ _LEAST_SECONDS_BETWEEN_CHECKPOINTS = 5.0
 _SHARE_OF_TIME_FOR_CHECKPOINTS = 0.005
 
 
-@dataclass(frozen=True)
+@dataclass
 class RunSummary:
-    steps: int
-    """Those taken now, which a resumed run counts from its checkpoint."""
-    simulated_time: float
+    """What was done now, which a resumed run counts from its checkpoint. Runs are summed."""
+
+    runs: int = 0
+    steps: int = 0
+    simulated_time: float = 0.0
     """In ps."""
-    seconds: float
-    record_counts: dict[Path, int]
+    seconds: float = 0.0
+    record_counts: dict[Path, int] = field(default_factory=dict)
     """The number of frames or rows in each file written."""
 
 
-def run(settings: RunSettings) -> RunSummary:
-    """Carry out a run. No file is touched until the simulation stands ready."""
-    checkpoint = find_checkpoint(settings)
-    return _Run(completed(settings, checkpoint), checkpoint).carry_out()
+def run(*runs: RunSettings) -> RunSummary:
+    """Carry out runs that differ only in their number, their starting state and their files.
+
+    No file is touched until the simulation stands ready.
+    """
+    # A kill between the checkpoints of two runs leaves them at different steps.
+    batches: dict[tuple[int, int, int], list[Start]] = {}
+    for start in find_starts(runs):
+        batches.setdefault((start.step, start.settings.steps, start.seed), []).append(start)
+    summary = RunSummary()
+    for starts in batches.values():
+        _Loop(starts).carry_out(summary)
+    return summary
 
 
 class _Run:
-    def __init__(self, settings: RunSettings, resumed: Checkpoint | None) -> None:
-        assert settings.seed is not None
-        self._settings, self._seed, self._resumed = settings, settings.seed, resumed
-        self._simulation = (
-            resume(settings, resumed) if resumed else start_afresh(settings, self._seed)
-        )
-        self._identity = identify(settings)
-        self._checkpoint_due = 0.0
-        frame_file = settings.checkpoint and settings.checkpoint.with_suffix(".last-good.pdb")
-        self._inquest = Inquest(self._simulation, self._advance, frame_file)
+    """One trajectory of a batch, with its files."""
 
-    def carry_out(self) -> RunSummary:
-        settings, first = self._settings, self._first_frame()
-        start = time.perf_counter()
-        with (
-            deferred_signals() as signals,
-            continue_outputs(settings.outputs, self._resumed.outputs, first)
-            if self._resumed
-            else start_outputs(settings.outputs, first, settings.checkpoint) as recorder,
-            show_progress(settings.steps, first.step) as progress,
-        ):
-            self._save(recorder)
-            frame = first
-            for frame in self._blocks(recorder):
-                progress(frame.step)
-                if signals:
-                    break
-                if time.monotonic() >= self._checkpoint_due:
-                    self._save(recorder)
-            recorder.write_last(frame)
-            self._save(recorder)
-        if frame.step < settings.steps:
-            advice = "; add --resume to go on" if settings.checkpoint else ""
-            raise Interruption(f"stopped at step {frame.step}{advice}.", signals[0])
-        seconds = time.perf_counter() - start
-        return RunSummary(
-            frame.step - first.step, frame.time - first.time, seconds, recorder.record_counts
-        )
+    def __init__(self, start: Start, trajectory: Trajectory) -> None:
+        self.start, self.settings, self.trajectory = start, start.settings, trajectory
+        self.recorder = Recorder(start.settings.outputs)
+        self._identity = identify(start.settings)
 
-    def _first_frame(self) -> Frame:
-        try:
-            frame = self._frame() if self._resumed else self._settle()
-            frame.potential_energy  # noqa: B018, it raises if it is not finite
-        except FAILURES as failure:
-            raise self._inquest.verdict("before its first step", failure) from failure
-        return frame
+    def frame(self) -> Frame:
+        return Frame(self.trajectory, self.settings.dynamics, self.start.seed)
 
-    def _blocks(self, recorder: Recorder) -> Iterator[Frame]:
-        """Take all the steps, in blocks that pass no event, and record the state after each."""
-        settings = self._settings
-        wanted = [settings.rigid_motion_period, *(output.period for output in settings.outputs)]
-        periods = {period for period in wanted if period}
-        longest_block = 1
-        while (step := self._simulation.currentStep) < settings.steps:
-            waits = [period - step % period for period in periods]
-            block = min(longest_block, settings.steps - step, *waits)
-            mark, start = Mark(self._simulation), time.perf_counter()
-            try:
-                frame = self._advance(block)
-                seconds = time.perf_counter() - start
-                recorder.write_records(frame)
-            except FAILURES as failure:
-                raise self._inquest.replay(mark, block, failure) from failure
-            if block == longest_block and seconds < _BLOCK_SECONDS:
-                longest_block *= 2
-            yield frame
-
-    def _advance(self, steps: int) -> Frame:
-        if not steps:
-            return self._frame()
-        self._settings.dynamics.advance(self._simulation, steps, self._seed)
-        return self._settle()
-
-    def _settle(self) -> Frame:
+    def settle(self) -> Frame:
         """Do what is due between blocks, and give the state that results."""
-        frame, period = self._frame(), self._settings.rigid_motion_period
+        frame, period = self.frame(), self.settings.rigid_motion_period
         if period and frame.step % period == 0:
             masses = frame.model.beads.masses
             velocities = without_rigid_motion(masses, frame.positions, frame.held_velocities)
-            self._simulation.context.setVelocities(velocities)
-            return self._frame()
+            self.trajectory.set_velocities(velocities)
+            return self.frame()
         return frame
 
-    def _frame(self) -> Frame:
-        return Frame(self._simulation, self._settings.dynamics, self._seed)
+    def first_frame(self) -> Frame:
+        if self.start.checkpoint:
+            self.recorder.check_sizes(self.start.checkpoint.outputs)
+        return (self.frame() if self.start.checkpoint else self.settle()).checked()
 
-    def _save(self, recorder: Recorder) -> None:
-        settings, simulation, start = self._settings, self._simulation, time.monotonic()
-        if settings.checkpoint is None:
-            return
-        Checkpoint(
-            snapshot=take_snapshot(simulation),
-            seed=self._seed,
-            steps=settings.steps if settings.steps_are_overridden else None,
-            platform=simulation.platform_name,
-            threads=simulation._jit.parts if simulation._jit else settings.threads,
-            identity=self._identity,
-            outputs=recorder.secure(),
-        ).write(settings.checkpoint)
+    def open_outputs(self, first: Frame) -> None:
+        if self.start.checkpoint:
+            self.recorder.cut_back(self.start.checkpoint.outputs, first)
+        else:
+            self.recorder.begin(first, self.settings.checkpoint)
+
+    def save(self, batch: Batch) -> None:
+        settings = self.settings
+        if settings.checkpoint:
+            Checkpoint(
+                snapshot=self.trajectory.snapshot(),
+                seed=self.start.seed,
+                steps=settings.steps if settings.steps_are_overridden else None,
+                platform=batch.platform_name,
+                threads=batch.parts if settings.runs_in_job == 1 else settings.threads,
+                parts=batch.parts,
+                identity=self._identity,
+                outputs=self.recorder.secure(),
+            ).write(settings.checkpoint)
+
+
+class _Loop:
+    def __init__(self, starts: Sequence[Start]) -> None:
+        self._batch = open_batch(starts)
+        self._runs = [_Run(*pair) for pair in zip(starts, self._batch.trajectories, strict=True)]
+        self._first_step, self._last_step = starts[0].step, starts[0].settings.steps
+        self._inquest = Inquest(self._batch, [start.settings for start in starts], self._advance)
+        self._checkpoint_due = 0.0
+
+    def carry_out(self, summary: RunSummary) -> None:
+        try:
+            frames = self._each(lambda run, _: run.first_frame())
+        except TrajectoryError as failure:
+            raise self._inquest.verdict("before its first step", failure) from failure
+        start = time.perf_counter()
+        with (
+            deferred_signals() as signals,
+            show_progress(self._last_step, self._first_step) as show,
+        ):
+            self._each(lambda run, place: run.open_outputs(frames[place]))
+            self._save()
+            for frames in self._blocks():
+                show(frames[0].step)
+                if signals:
+                    break
+                if time.monotonic() >= self._checkpoint_due:
+                    self._save()
+            self._each(lambda run, place: run.recorder.write_last(frames[place]))
+            self._save()
+        if frames[0].step < self._last_step:
+            advice = "; add --resume to go on" if self._runs[0].settings.checkpoint else ""
+            raise Interruption(f"stopped at step {frames[0].step}{advice}.", signals[0])
+        summary.seconds += time.perf_counter() - start
+        for run in self._runs:
+            summary.runs += 1
+            summary.steps += frames[0].step - self._first_step
+            summary.simulated_time += (frames[0].step - self._first_step) * frames[0].step_size
+            summary.record_counts |= run.recorder.record_counts
+
+    def _blocks(self) -> Iterator[list[Frame]]:
+        """Take all the steps, in blocks that pass no event, and record the state after each."""
+        periods = {output.period for run in self._runs for output in run.settings.outputs}
+        periods.add(self._runs[0].settings.rigid_motion_period)
+        step, longest_block = self._first_step, 1
+        while step < self._last_step:
+            waits = [period - step % period for period in periods if period]
+            block = min(longest_block, self._last_step - step, *waits)
+            rewind, start = self._batch.mark(), time.perf_counter()
+            try:
+                frames = self._advance(block)
+                seconds = time.perf_counter() - start
+                self._record(frames)
+            except TrajectoryError as failure:
+                raise self._inquest.replay(rewind, block, failure) from failure
+            if block == longest_block and seconds < _BLOCK_SECONDS:
+                longest_block *= 2
+            step += block
+            yield frames
+
+    def _advance(self, steps: int) -> list[Frame]:
+        if not steps:
+            return self._each(lambda run, _: run.frame())
+        self._batch.step(steps)
+        return self._each(lambda run, _: run.settle())
+
+    def _record(self, frames: list[Frame]) -> None:
+        self._each(lambda run, place: run.recorder.write_records(frames[place]))
+
+    def _each(self, action: Callable[[_Run, int], T]) -> list[T]:
+        results = []
+        for place, run in enumerate(self._runs):
+            try:
+                results.append(action(run, place))
+            except BreakdownError as error:
+                raise TrajectoryError(place, error) from error
+        return results
+
+    def _save(self) -> None:
+        start = time.monotonic()
+        for run in self._runs:
+            run.save(self._batch)
         now = time.monotonic()
         wait = (now - start) / _SHARE_OF_TIME_FOR_CHECKPOINTS
         self._checkpoint_due = now + max(wait, _LEAST_SECONDS_BETWEEN_CHECKPOINTS)

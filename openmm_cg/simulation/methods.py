@@ -11,6 +11,7 @@ from openmm_cg import integrators
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.units import Quantity, plain
 from openmm_cg.model import Model, Term
+from openmm_cg.simulation.batch import Trajectory
 from openmm_cg.simulation.minimisation import positions_of
 from openmm_cg.simulation.settings import Dynamics
 from openmm_cg.simulation.simulation import Simulation
@@ -50,13 +51,13 @@ class Leapfrog(_Stepped):
         super().prepare(simulation)
         simulation.context.setVelocities(_velocities_of(simulation) - self._half_kick(simulation))
 
-    def on_step_velocities(self, simulation: Simulation, velocities: Floats) -> Floats:
-        velocities = velocities + self._half_kick(simulation)
-        if simulation.system.getNumConstraints():
-            return _rigid_bonds(simulation).constrain_motion(positions_of(simulation), velocities)
+    def on_step_velocities(self, trajectory: Trajectory, velocities: Floats) -> Floats:
+        velocities = velocities + self._half_kick(trajectory)
+        if trajectory.system.getNumConstraints():
+            return _rigid_bonds(trajectory).constrain_motion(trajectory.motion()[1], velocities)
         return velocities
 
-    def _half_kick(self, simulation: Simulation) -> Floats:
+    def _half_kick(self, simulation: Simulation | Trajectory) -> Floats:
         masses = simulation.model.beads.masses[:, None]
         accelerations = simulation.forces() / np.where(masses > 0, masses, np.inf)
         return np.asarray(0.5 * self.step_size * accelerations)
@@ -123,6 +124,7 @@ class Timeless(Dynamics):
     """No dynamics: a run that only minimises, or the base of one that moves beads from Python."""
 
     has_velocities: ClassVar[bool] = False
+    can_be_stacked: ClassVar[bool] = False
     step_size: float = field(default=0.0, init=False)
 
     def create_integrator(self, model: Model) -> openmm.CustomIntegrator:
@@ -150,10 +152,10 @@ def _velocities_of(simulation: Simulation) -> Floats:
 
 
 # Reading a System takes longer than the frame that needs it.
-_bonds_of: WeakKeyDictionary[Simulation, integrators.RigidBonds] = WeakKeyDictionary()
+_bonds_of: WeakKeyDictionary[Simulation | Trajectory, integrators.RigidBonds] = WeakKeyDictionary()
 
 
-def _rigid_bonds(simulation: Simulation) -> integrators.RigidBonds:
+def _rigid_bonds(simulation: Simulation | Trajectory) -> integrators.RigidBonds:
     if simulation not in _bonds_of:
         _bonds_of[simulation] = integrators.RigidBonds(simulation.system)
     return _bonds_of[simulation]

@@ -10,6 +10,8 @@ import openmm
 
 from openmm_cg.common.arrays import Floats
 from openmm_cg.model import Model
+from openmm_cg.simulation.batch import Trajectory
+from openmm_cg.simulation.protocol import Protocol
 from openmm_cg.simulation.simulation import Simulation
 
 if TYPE_CHECKING:
@@ -25,6 +27,8 @@ class Dynamics(ABC):
 
     step_size: float
     has_velocities: ClassVar[bool] = True
+    can_be_stacked: ClassVar[bool] = True
+    """Whether the integrator's statements are all there is to a step."""
 
     @abstractmethod
     def create_integrator(self, model: Model) -> openmm.CustomIntegrator: ...
@@ -35,7 +39,7 @@ class Dynamics(ABC):
     def advance(self, simulation: Simulation, steps: int, seed: int) -> None:
         simulation.step(steps)
 
-    def on_step_velocities(self, simulation: Simulation, velocities: Floats) -> Floats:
+    def on_step_velocities(self, trajectory: Trajectory, velocities: Floats) -> Floats:
         """The velocities at the time of the positions, from those that the Context holds."""
         return velocities
 
@@ -49,6 +53,11 @@ class RunSettings:
     steps: int
     """The step at which the run ends."""
     first_step: int = 0
+    trajectory: int = 0
+    """The run's number, which gives it noise of its own."""
+    runs_in_job: int = 1
+    """How many runs the input asks for, on all ranks together."""
+    protocols: tuple[Protocol, ...] = ()
     velocities: Floats | None = None
     """Those to start with. If None, they are drawn at `initial_temperature`."""
     initial_temperature: float = 0.0

@@ -3,8 +3,9 @@
 import logging
 import sys
 import time
+from collections.abc import Callable, Sequence
 from datetime import datetime
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import openmm
@@ -16,8 +17,11 @@ from openmm_cg.common.units import plain
 from openmm_cg.jit import Engine
 from openmm_cg.model import Model
 from openmm_cg.simulation.platforms import choose_platform
+from openmm_cg.simulation.protocol import Protocol
 
 logger = logging.getLogger(__name__)
+
+Energy = TypeVar("Energy", float, Floats)
 
 # Compiled code does not hear Ctrl-C or look at the clock, so blocks grow only to this duration.
 _BLOCK_SECONDS = 0.25
@@ -28,7 +32,7 @@ class Simulation(app.Simulation):
 
     `platform` is "auto", "CUDA", "HIP", "OpenCL", "JIT", "CPU" or "Reference". `threads` is the
     most that the JIT or the CPU platform may use. Pass a `system` to run one that you made with
-    `model.create_system()` and then changed.
+    `model.create_system()` and then changed. `protocols` heat, pull or indent the model.
     """
 
     def __init__(
@@ -39,10 +43,14 @@ class Simulation(app.Simulation):
         *,
         threads: int | None = None,
         system: openmm.System | None = None,
+        protocols: Sequence[Protocol] = (),
     ) -> None:
         choice = choose_platform(platform, threads)
         system = model.create_system() if system is None else system
         _check_per_dof_variables(integrator, len(model.beads))
+
+        for protocol in protocols:
+            protocol.attach(model, system, integrator)
         super().__init__(
             model.topology, system, integrator, choice.openmm_platform, choice.properties
         )
@@ -50,7 +58,9 @@ class Simulation(app.Simulation):
         self.model = model
         self._block_steps = 10
         self._engine = Engine(self.context, threads) if choice.name == "JIT" else None
-        logger.info("Platform: %s", self._describe_platform(platform))
+        for protocol in protocols:
+            protocol.start(self)
+        self._announce(platform)
 
     @property
     def platform_name(self) -> str:
@@ -62,18 +72,26 @@ class Simulation(app.Simulation):
 
         Forces that share a force group are reported together, under the name of the first.
         """
-        names: dict[int, str] = {}
-        for force in self.system.getForces():
-            names.setdefault(force.getForceGroup(), force.getName())
         if self._jit:
-            energies = self._jit.group_energies()
+            return name_energies(self.system, self._jit.group_energies().__getitem__)
+
+        def energy_of(group: int) -> float:
+            state = self.context.getState(energy=True, groups={group})
+            return float(plain(state.getPotentialEnergy()))
+
+        return name_energies(self.system, energy_of)
+
+    def variable(self, name: str) -> float:
+        """A parameter of a force, or else a global variable of the integrator."""
+        if name in self.context.getParameters():
+            return float(self.context.getParameter(name))
+        return float(self.integrator.getGlobalVariableByName(name))
+
+    def set_variable(self, name: str, value: float) -> None:
+        if name in self.context.getParameters():
+            self.context.setParameter(name, value)
         else:
-            states = {group: self.context.getState(energy=True, groups={group}) for group in names}
-            energies = {group: plain(state.getPotentialEnergy()) for group, state in states.items()}
-        totals = dict.fromkeys(names.values(), 0.0)
-        for group, name in names.items():
-            totals[name] += energies[group]
-        return totals
+            self.integrator.setGlobalVariableByName(name, value)
 
     def forces(self) -> Floats:
         """The force on each bead, in kJ/mol/nm, as the platform in use computes it."""
@@ -85,14 +103,14 @@ class Simulation(app.Simulation):
     def _jit(self) -> Engine | None:
         return self._engine if self._engine and self._engine.is_compiled else None
 
-    def _describe_platform(self, requested: str) -> str:
-        description = self.platform_name
-        if self._jit:
-            count = self._jit.threads
-            description += f", {count} thread{'s' * (count > 1)}"
-            if requested.lower() == "auto":
-                description += " (no GPU was found)"
-        return description
+    def _describe_platform(self) -> str:
+        if not self._jit:
+            return self.platform_name
+        return f"JIT, {self._jit.threads} thread{'s' * (self._jit.threads > 1)}"
+
+    def _announce(self, requested: str) -> None:
+        reason = " (no GPU was found)" if self._engine and requested.lower() == "auto" else ""
+        logger.info("Platform: %s%s", self._describe_platform(), reason)
 
     def _simulate(self, endStep: int | None = None, endTime: datetime | None = None) -> None:
         """Replaces OpenMM's loop, which comes back to Python every ten steps."""
@@ -135,6 +153,17 @@ def _check_per_dof_variables(integrator: openmm.Integrator, beads: int) -> None:
                 f"the integrator has {count} values of '{name}' for {beads} beads",
                 "Give one value, or one for each bead.",
             )
+
+
+def name_energies(system: openmm.System, of_group: Callable[[int], Energy]) -> dict[str, Energy]:
+    """The energies of a System's force groups, each under the name of its first force."""
+    names: dict[int, str] = {}
+    for force in system.getForces():
+        names.setdefault(force.getForceGroup(), force.getName())
+    totals: dict[str, Energy] = {}
+    for group, name in names.items():
+        totals[name] = of_group(group) + totals.get(name, 0.0)
+    return totals
 
 
 def _next_report(reporter: Any, simulation: Simulation) -> dict[str, Any]:

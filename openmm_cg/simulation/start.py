@@ -1,88 +1,185 @@
-"""A simulation made ready for its first block, afresh or from a checkpoint."""
+"""A batch made ready for its first block, afresh or from checkpoints."""
 
 import logging
 import secrets
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from openmm_cg.jit import Lanes, UnsupportedError, available_cores
+from openmm_cg.simulation.batch import Batch, SeparateBatch
 from openmm_cg.simulation.checkpoint import Checkpoint
 from openmm_cg.simulation.motion import maxwell_velocities
+from openmm_cg.simulation.platforms import choose_platform
 from openmm_cg.simulation.settings import RunSettings
 from openmm_cg.simulation.simulation import Simulation
-from openmm_cg.simulation.snapshot import restore_snapshot
+from openmm_cg.simulation.snapshot import Snapshot, restore_snapshot, take_snapshot
+from openmm_cg.simulation.stacked import LaneBatch
 
 logger = logging.getLogger(__name__)
 
 _LARGEST_OPENMM_SEED = 2**31 - 1
 _VELOCITIES, _NOISE = range(2)
+# With fewer runs than this in all, too many lanes would be idle.
+_FEWEST_RUNS_IN_LANES = 8
 
 
-def find_checkpoint(settings: RunSettings) -> Checkpoint | None:
-    """The checkpoint to resume from, if that is asked for and there is one."""
-    if not settings.resume:
-        return None
-    if settings.checkpoint is None or not settings.checkpoint.exists():
+@dataclass(frozen=True)
+class Start:
+    """A run with its seed settled, and the checkpoint that it resumes from, if any."""
+
+    settings: RunSettings
+    seed: int
+    checkpoint: Checkpoint | None
+
+    @property
+    def step(self) -> int:
+        return (
+            int(self.checkpoint.snapshot["step"]) if self.checkpoint else self.settings.first_step
+        )
+
+
+def choose_seed() -> int:
+    seed = secrets.randbelow(_LARGEST_OPENMM_SEED)
+    logger.info("No seed was given; chose seed %d", seed)
+    return seed
+
+
+def find_starts(runs: Sequence[RunSettings]) -> list[Start]:
+    checkpoints = [_find_checkpoint(settings) for settings in runs]
+    if runs[0].resume and not any(checkpoints):
         logger.warning("There is no checkpoint to resume from, so the run starts afresh.")
+    seeds = [runs[0].seed, *(checkpoint.seed for checkpoint in checkpoints if checkpoint)]
+    seed = next((seed for seed in seeds if seed is not None), None)
+    seed = choose_seed() if seed is None else seed
+    starts = []
+    for settings, checkpoint in zip(runs, checkpoints, strict=True):
+        if checkpoint:
+            if checkpoint.steps is not None and not settings.steps_are_overridden:
+                settings = replace(settings, steps=checkpoint.steps, steps_are_overridden=True)
+            settings = replace(settings, threads=settings.threads or checkpoint.threads)
+        starts.append(Start(settings, checkpoint.seed if checkpoint else seed, checkpoint))
+    return starts
+
+
+def open_batch(starts: Sequence[Start]) -> Batch:
+    """Runs that are at one step, have one seed, and differ only in number, positions and files.
+
+    How they are run depends on the size of the whole job, and not on this share of it, so that on
+    the JIT a trajectory is the same on any number of ranks.
+    """
+    lead = starts[0]
+    settings = lead.settings
+    platform = choose_platform(settings.platform, settings.threads).name
+    batch = None
+    if settings.dynamics.can_be_stacked and settings.runs_in_job > 1:
+        batch = _in_lanes(starts) if platform == "JIT" else None
+    batch = batch or _separately(starts, platform)
+    auto = " (no GPU was found)" * (settings.platform.lower() == "auto" and platform == "JIT")
+    logger.info("Platform: %s%s", batch.description, auto)
+    if lead.checkpoint:
+        is_exact = lead.checkpoint.platform == batch.platform_name == "JIT"
+        is_exact &= batch.parts is None or lead.checkpoint.parts == batch.parts
+        caveat = "" if is_exact else " (bit for bit only from JIT to JIT, with the same threads)"
+        logger.info("Resuming from step %d of %s%s", lead.step, settings.checkpoint, caveat)
+    return batch
+
+
+class _QuietSimulation(Simulation):
+    """The batch says once how all of its trajectories run."""
+
+    def _announce(self, requested: str) -> None:
+        pass
+
+
+def _find_checkpoint(settings: RunSettings) -> Checkpoint | None:
+    if not (settings.resume and settings.checkpoint and settings.checkpoint.exists()):
         return None
     checkpoint = Checkpoint.read(settings.checkpoint)
     checkpoint.check(settings)
     return checkpoint
 
 
-def completed(settings: RunSettings, checkpoint: Checkpoint | None) -> RunSettings:
-    """The settings with a seed, and with what the run that is resumed was given."""
-    if checkpoint is None:
-        if settings.seed is None:
-            settings = replace(settings, seed=secrets.randbelow(_LARGEST_OPENMM_SEED))
-            logger.info("No seed was given; chose seed %d", settings.seed)
-        return settings
-    if checkpoint.steps is not None and not settings.steps_are_overridden:
-        settings = replace(settings, steps=checkpoint.steps, steps_are_overridden=True)
-    return replace(settings, seed=checkpoint.seed, threads=settings.threads or checkpoint.threads)
+def _separately(starts: Sequence[Start], platform: str) -> Batch:
+    settings, seed = starts[0].settings, starts[0].seed
+    threads, at_once = settings.threads, 1
+    if platform == "JIT" and settings.runs_in_job > 1:
+        # Whole runs share out better than the steps of one, so they get the threads first.
+        threads = max(1, (settings.threads or 1) // settings.runs_in_job)
+        cores = available_cores()
+        at_once = max(1, min(len(starts), min(settings.threads or cores, cores) // threads))
+    simulations = [_begin(_create(start, platform, threads), start) for start in starts]
+    return SeparateBatch(
+        simulations, lambda each, steps: settings.dynamics.advance(each, steps, seed), at_once
+    )
 
 
-def start_afresh(settings: RunSettings, seed: int) -> Simulation:
-    simulation = _create(settings, seed, settings.first_step)
-    if settings.minimise:
-        settings.minimise(simulation)
-    velocities = settings.velocities
-    if velocities is None:
-        rng = np.random.default_rng([_VELOCITIES, seed])
-        velocities = maxwell_velocities(
-            settings.model.beads.masses, settings.initial_temperature, rng
-        )
-    simulation.context.setVelocities(velocities)
-    settings.dynamics.prepare(simulation)
-    return simulation
+def _in_lanes(starts: Sequence[Start]) -> Batch | None:
+    lead = starts[0]
+    if lead.settings.runs_in_job < _FEWEST_RUNS_IN_LANES or not Lanes.suit(
+        len(lead.settings.model.beads)
+    ):
+        return None
+    template = _create(lead, "Reference", None)
+    numbers = [start.settings.trajectory for start in starts]
+    try:
+        seed = _noise_seed(lead.seed)
+        lanes = Lanes(template.system, template.integrator, numbers, seed, lead.settings.threads)
+    except UnsupportedError:
+        return None
+    return LaneBatch(template, _first_snapshots(template, starts), lanes)
 
 
-def resume(settings: RunSettings, checkpoint: Checkpoint) -> Simulation:
-    step = int(checkpoint.snapshot["step"])
-    simulation = _create(settings, checkpoint.seed, step)
-    restore_snapshot(simulation, checkpoint.snapshot)
-    engine = simulation._jit
-    is_exact = engine and (checkpoint.platform, checkpoint.threads) == ("JIT", engine.parts)
-    caveat = "" if is_exact else " (bit for bit only from JIT to JIT, with the same threads)"
-    logger.info("Resuming from step %d of %s%s", step, settings.checkpoint, caveat)
-    return simulation
+def _first_snapshots(template: Simulation, starts: Sequence[Start]) -> list[Snapshot]:
+    untouched, snapshots = take_snapshot(template), []
+    for start in starts:
+        restore_snapshot(template, untouched)
+        snapshots.append(take_snapshot(_begin(template, start)))
+    return snapshots
 
 
-def _create(settings: RunSettings, seed: int, step: int) -> Simulation:
+def _create(start: Start, platform: str, threads: int | None) -> Simulation:
+    settings = start.settings
     integrator = settings.dynamics.create_integrator(settings.model)
     integrator.setConstraintTolerance(settings.constraint_tolerance)
     # OpenMM's generators start from their seed, and must not give a continued run its noise again.
-    integrator.setRandomNumberSeed(_noise_seed(seed, step))
-    simulation = Simulation(settings.model, integrator, settings.platform, threads=settings.threads)
-    simulation.currentStep = step
-    simulation.context.setTime(step * settings.dynamics.step_size)
+    integrator.setRandomNumberSeed(_noise_seed(start.seed, start.step, settings.trajectory))
+    simulation = _QuietSimulation(
+        settings.model, integrator, platform, threads=threads, protocols=settings.protocols
+    )
     if engine := simulation._jit:
-        engine.seed = _noise_seed(seed, 0)
+        engine.seed, engine.trajectory = _noise_seed(start.seed), settings.trajectory
         engine.constraint_iterations = settings.constraint_iterations
     return simulation
 
 
-def _noise_seed(seed: int, step: int) -> int:
+def _begin(simulation: Simulation, start: Start) -> Simulation:
+    settings = start.settings
+    if start.checkpoint:
+        restore_snapshot(simulation, start.checkpoint.snapshot)
+        return simulation
+    simulation.currentStep = start.step
+    simulation.context.setTime(start.step * settings.dynamics.step_size)
+    simulation.context.setPositions(settings.model.beads.positions)
+    if settings.minimise:
+        settings.minimise(simulation)
+    velocities = settings.velocities
+    if velocities is None:
+        rng = _generator(start.seed, _VELOCITIES, settings.trajectory)
+        masses = settings.model.beads.masses
+        velocities = maxwell_velocities(masses, settings.initial_temperature, rng)
+    simulation.context.setVelocities(velocities)
+    for protocol in settings.protocols:
+        protocol.start(simulation)
+    settings.dynamics.prepare(simulation)
+    return simulation
+
+
+def _generator(seed: int, *purpose: int) -> np.random.Generator:
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=purpose))
+
+
+def _noise_seed(seed: int, step: int = 0, trajectory: int = 0) -> int:
     """OpenMM takes 32-bit seeds only, and reads 0 as "choose one"."""
-    sequence = np.random.SeedSequence(seed, spawn_key=(_NOISE, step))
-    return int(np.random.default_rng(sequence).integers(1, _LARGEST_OPENMM_SEED))
+    return int(_generator(seed, _NOISE, step, trajectory).integers(1, _LARGEST_OPENMM_SEED))

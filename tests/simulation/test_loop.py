@@ -18,6 +18,7 @@ from openmm_cg.simulation import (
     progress,
     run,
 )
+from openmm_cg.simulation.batch import SimulationTrajectory
 from openmm_cg.simulation.methods import Langevin, VelocityVerlet
 from support.runs import BEADS, POSITIONS, spring_chain
 
@@ -124,7 +125,7 @@ def frame_at(positions, step=0, **columns):
     model.beads = replace(model.beads, positions=positions, **columns)
     simulation = cg.Simulation(model, cg.VelocityVerletIntegrator(0.02), "Reference")
     simulation.currentStep = step
-    return Frame(simulation, VelocityVerlet(0.02), seed=1)
+    return Frame(SimulationTrajectory(simulation), VelocityVerlet(0.02), seed=1)
 
 
 def test_a_dcd_file_can_be_cut_back_and_counts_steps_past_32_bits(tmp_path):

@@ -100,14 +100,14 @@ def test_a_run_that_gets_a_signal_resumes_to_the_bit(protein, sent, status):
 
 
 def test_a_total_from_the_command_line_outlasts_a_stop(monkeypatch):
-    advance = loop._Run._advance
+    advance = loop._Loop._advance
 
     def stop_early(self, steps):
         signal.raise_signal(signal.SIGTERM)
         return advance(self, steps)
 
     with monkeypatch.context() as patch:
-        patch.setattr(loop._Run, "_advance", stop_early)
+        patch.setattr(loop._Loop, "_advance", stop_early)
         assert run_control("--steps", "300", **OUTPUTS) == 143
     assert run_control("--resume", **OUTPUTS) == 0
     assert np.loadtxt("run.out")[:, 0].tolist() == list(range(0, 301, 50))

@@ -13,6 +13,7 @@ from openmm_cg.jit.dynamics.constraints import Constraints
 from openmm_cg.jit.dynamics.sweep import RANDOM, Sweep, energies_in
 from openmm_cg.jit.expressions.algebra import Expr, variable
 from openmm_cg.jit.forces.evaluator import Evaluator
+from openmm_cg.jit.forces.lanewise import LaneEvaluator
 from openmm_cg.jit.reading.integrator import Program, Statement
 from openmm_cg.jit.reading.system import System
 from openmm_cg.jit.state import TIME, State
@@ -36,11 +37,15 @@ class Outcome(IntEnum):
 
 class Stepper:
     def __init__(
-        self, system: System, program: Program, evaluator: Evaluator, state: State, team: Team
+        self,
+        system: System,
+        program: Program,
+        evaluator: Evaluator | LaneEvaluator,
+        state: State,
+        team: Team,
     ) -> None:
         self.constraints = Constraints(system, state, team)
         self.seed = Buffer(I64, 1)
-        self.trajectory = Buffer(I64, 1)
         self.groups = Buffer(I64, 1)
         self.next_step = team.replicated_words()
         self._program, self._evaluator, self._state, self._team = program, evaluator, state, team
@@ -105,7 +110,7 @@ class Stepper:
         self._note_changes([*sweep.results, *sweep.sums])
 
     def _holds(self, block: Statement) -> Value:
-        return _COMPARISONS[block.target](self._scalar(block.expression), 0)
+        return _COMPARISONS[block.target](self._scalar(block.expression), 0).any()
 
     def _scalar(self, expression: Expr) -> Value:
         variables = self._state.load_globals(self._worker, expression.variables)
@@ -129,7 +134,8 @@ class Stepper:
         """The first of the step's next `count` draws."""
         step, number = self.next_step.row(self._worker)[0], self._draws.value
         self._draws.value += count
-        return Draw(self.seed[0], self.trajectory[0], step, number, constant(0, I64))
+        trajectories = self._state.trajectories.vector(0, self._state.width)
+        return Draw(self.seed[0], trajectories, step, number, constant(0, I64))
 
     def _note_changes(self, names: Iterable[str]) -> None:
         if self._moves_forces.intersection(names):

@@ -10,10 +10,10 @@ from openmm_cg.jit.codegen.memory import Variable
 from openmm_cg.jit.codegen.random import Draw
 from openmm_cg.jit.codegen.tables import Table
 from openmm_cg.jit.codegen.values import F64, LANES, Value, constant, select
-from openmm_cg.jit.codegen.vectors import AXES, Vec3, fold
+from openmm_cg.jit.codegen.vectors import AXES, Vec3
 from openmm_cg.jit.expressions.algebra import Expr, add, rewrite, variable
 from openmm_cg.jit.reading.integrator import Statement
-from openmm_cg.jit.state import State, beads_in
+from openmm_cg.jit.state import State
 from openmm_cg.jit.team import Team
 
 RANDOM = ("gaussian", "uniform")
@@ -68,7 +68,8 @@ class Sweep:
 
     def run(self, worker: Value, draw: Draw, energy: Value) -> None:
         """`draw` is the first of those that this sweep makes; its bead does not matter."""
-        self._partial_sums = self._team.private_words(F64, len(self.sums))
+        width = self._state.width
+        self._partial_sums = self._team.private_words(F64, len(self.sums) * width)
         for part in self._team.parts_of(worker):
             stream = draw.seed, draw.trajectory, draw.step, draw.number
             self._run_part(worker, part, energy, *stream)
@@ -76,9 +77,9 @@ class Sweep:
             return
         self._team.meet(worker)
         for place, name in enumerate(self.sums):
-            total = Variable(constant(0, F64))
+            total = Variable(constant(0, F64, width))
             for part in self._team.all_parts():
-                total.value += self._partial_sums.row(part)[place]
+                total.value += self._partial_sums.row(part).vector(place * width, width)
             self._state.store_global(worker, name, total.value)
         self._team.meet(worker)
 
@@ -93,7 +94,7 @@ class Sweep:
             vectors = {name: values[row] for name, values in state.per_dof.items()}
             for number, kind in enumerate(self.draws):
                 seed, trajectory, step, first = stream
-                draw = Draw(seed, trajectory, step, first + number, beads_in(row))
+                draw = Draw(seed, trajectory, step, first + number, state.beads_in(row))
                 vectors[f"draw {number}"] = getattr(draw, kind)()
             variables = shared | {"m": state.masses.vector(row * LANES)}
             for name, vector in vectors.items():
@@ -110,7 +111,7 @@ class Sweep:
             for total, summand in zip(totals, self.sums.values(), strict=True):
                 total.value += select(is_fixed, 0.0, emit(summand))
         for place, total in enumerate(totals):
-            self._partial_sums.row(part)[place] = fold(total.value)
+            self._partial_sums.row(part)[place * state.width] = state.sum_over_beads(total.value)
 
 
 def _components(name: str) -> list[Expr]:

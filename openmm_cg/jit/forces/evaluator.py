@@ -15,7 +15,7 @@ from openmm_cg.jit.state import State
 from openmm_cg.jit.team import Team
 
 GROUPS = 32
-_NO_FORCES = -1
+NO_FORCES = -1
 _AT_REST, _MOVED, _BROKEN = range(3)
 # Further out, in nm, squared distances would overflow single precision.
 _FARTHEST = 1e12
@@ -45,7 +45,7 @@ class Evaluator:
         return any(kernel.list.ran_out_of_memory for kernel in self._pairs)
 
     def forget_forces(self) -> None:
-        self._groups_in_f.data[:] = _NO_FORCES
+        self._groups_in_f.data[:] = NO_FORCES
 
     def forget_lists(self) -> None:
         self.blocks.forget()
@@ -53,7 +53,7 @@ class Evaluator:
 
     def outdate_forces(self, worker: Value) -> None:
         """`forget_forces`, in generated code."""
-        self._groups_in_f.row(worker)[0] = _NO_FORCES
+        self._groups_in_f.row(worker)[0] = NO_FORCES
 
     @outlined
     def update_forces(self, worker: Value, groups: Value) -> Value:
@@ -66,7 +66,7 @@ class Evaluator:
             for source in self._sources:
                 source.clear_forces(part)
             for kernel in self._kernels:
-                with when(_is_among(kernel.group, groups)):
+                with when(is_among(kernel.group, groups)):
                     kernel.add_forces(worker, part)
         self._team.meet(worker)
         for part in self._team.parts_of(worker):
@@ -82,7 +82,7 @@ class Evaluator:
         for part in self._team.parts_of(worker):
             self.energies.row(part).clear(GROUPS)
             for kernel in self._kernels:
-                with when(_is_among(kernel.group, groups)):
+                with when(is_among(kernel.group, groups)):
                     self.energies.row(part).add(kernel.group, kernel.energy(worker, part))
         self._team.meet(worker)
         return constant(True, BOOL)
@@ -137,7 +137,7 @@ class Evaluator:
             self._state.per_dof["f"][row] = Vec3(total.value for total in totals)
 
 
-def _is_among(group: int, groups: Value) -> Value:
+def is_among(group: int, groups: Value) -> Value:
     return (groups & 1 << group) > 0
 
 

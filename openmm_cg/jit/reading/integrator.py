@@ -1,12 +1,13 @@
 """A CustomIntegrator as a tree of statements."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 import openmm
 
 from openmm_cg.jit.codegen.tables import Table
+from openmm_cg.jit.errors import UnsupportedError
 from openmm_cg.jit.expressions.algebra import ZERO, Expr
 from openmm_cg.jit.expressions.parser import parse
 from openmm_cg.jit.reading.standard_integrators import as_custom
@@ -41,6 +42,22 @@ class Program:
     per_dof_names: list[str]
     tables: Mapping[str, Table]
 
+    def steering_variables(self) -> set[str]:
+        """All that the conditions of blocks depend on, which a batch's trajectories must share."""
+        statements = list(_flattened(self.statements))
+        steering: set[str] = set()
+        while True:
+            feeding = [s for s in statements if s.kind in ("if", "while") or s.target in steering]
+            found = set[str]().union(*(s.expression.variables for s in feeding))
+            is_own = any(
+                name in ("uniform", "gaussian") or name.startswith("energy") for name in found
+            )
+            if is_own or any(statement.kind == "sum" for statement in feeding):
+                raise UnsupportedError("a batch whose trajectories may take different branches")
+            if found <= steering:
+                return steering
+            steering |= found
+
 
 def read_integrator(integrator: openmm.Integrator) -> Program:
     if not isinstance(integrator, openmm.CustomIntegrator):
@@ -68,3 +85,9 @@ def read_integrator(integrator: openmm.Integrator) -> Program:
         per_dof_names=list(map(integrator.getPerDofVariableName, per_dof)),
         tables=tables,
     )
+
+
+def _flattened(statements: list[Statement]) -> Iterator[Statement]:
+    for statement in statements:
+        yield statement
+        yield from _flattened(statement.body)
