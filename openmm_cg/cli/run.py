@@ -36,7 +36,7 @@ def _run(options: argparse.Namespace) -> None:
         threads=options.threads,
         resume=options.resume,
     )
-    summary = run(read_run(options.file, overrides))
+    summary = run(*read_run(options.file, overrides))
     nanoseconds = summary.simulated_time / 1000
     print(
         f"Ran {summary.steps:,} steps ({nanoseconds:g} ns) in {summary.seconds:.1f} s: "

@@ -16,19 +16,21 @@ class Dialect:
     name: str
     recognises: Callable[[str], bool]
     """Given the text. It must pass a file with mistakes, so that `read` can name them."""
-    read: Callable[[Path, Overrides], RunSettings]
+    read: Callable[[Path, Overrides], list[RunSettings]]
 
 
 # The first that recognises a file reads it.
-DIALECTS = (Dialect("a RedMD control file", is_control_file, read_control_run),)
+DIALECTS = (
+    Dialect("a RedMD control file", is_control_file, lambda *given: [read_control_run(*given)]),
+)
 
 
-def read_run(path: Path, overrides: Overrides) -> RunSettings:
-    """The settings of a run, with all of its input read and checked."""
+def read_run(path: Path, overrides: Overrides) -> list[RunSettings]:
+    """The settings of each run that a file asks for, with all of its input read and checked."""
     text = read_text(path)
     for dialect in DIALECTS:
         if dialect.recognises(text):
-            return _with_checkpoint(dialect.read(path, overrides), overrides)
+            return [_with_checkpoint(run, overrides) for run in dialect.read(path, overrides)]
     raise InputError(
         f"this is not {' or '.join(dialect.name for dialect in DIALECTS)}",
         "To run a model, name it in a control file, on a line such as 'xml model.sxml'.",

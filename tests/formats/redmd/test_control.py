@@ -18,7 +18,7 @@ def _in_scratch_folder(tmp_path, monkeypatch):
 
 
 def read(*extra_lines, **changes):
-    return read_run(write_control(*extra_lines, **changes), Overrides())
+    return read_run(write_control(*extra_lines, **changes), Overrides())[0]
 
 
 def test_keywords_become_settings(caplog):
@@ -50,12 +50,12 @@ def test_comments_aliases_case_quotes_and_repeats(caplog):
 def test_a_file_saved_on_windows(encoding):
     path = write_control("# 3.2 Å")
     path.write_bytes(path.read_text().replace("\n", "\r\n").encode(encoding))
-    assert read_run(path, Overrides()).dynamics == Langevin(0.02, 300, 2)
+    assert read_run(path, Overrides())[0].dynamics == Langevin(0.02, 300, 2)
 
 
 def test_the_command_line_wins():
     path = write_control(number_of_steps=None, number_of_processors=2)
-    settings = read_run(path, Overrides(steps=0, threads=1, platform="CPU"))
+    settings = read_run(path, Overrides(steps=0, threads=1, platform="CPU"))[0]
     assert (settings.steps, settings.threads, settings.platform) == (0, 1, "CPU")
 
 
@@ -63,7 +63,9 @@ def test_an_input_is_found_beside_the_control_file(tmp_path, monkeypatch):
     path = write_control(out_file="run.out", outfreq=1).resolve()
     (tmp_path / "elsewhere").mkdir()
     monkeypatch.chdir("elsewhere")
-    assert read_run(path, Overrides()).outputs[0].path.resolve() == tmp_path / "elsewhere/run.out"
+    assert (
+        read_run(path, Overrides())[0].outputs[0].path.resolve() == tmp_path / "elsewhere/run.out"
+    )
 
 
 @pytest.mark.parametrize(

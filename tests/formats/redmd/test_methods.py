@@ -40,7 +40,7 @@ def _in_scratch_folder(tmp_path, monkeypatch):
 
 
 def read(**changes):
-    return read_run(write_control(**changes), Overrides())
+    return read_run(write_control(**changes), Overrides())[0]
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

@@ -1,0 +1,1 @@
+"""Heating, pulling and indentation, inside the integrator."""
