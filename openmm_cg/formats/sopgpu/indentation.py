@@ -1,0 +1,183 @@
+"""The keywords of indentation (SOP-GPU manual, 6.9)."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from openmm_cg.common.arrays import Floats
+from openmm_cg.common.units import ANGSTROM, KCAL
+from openmm_cg.formats.sopgpu.config import (
+    Config,
+    Keyword,
+    boolean,
+    integer,
+    not_negative,
+    period,
+    positive,
+    real,
+    vector,
+    word,
+)
+from openmm_cg.formats.sopgpu.indentation_output import ConnectScript, Scenery, TableWriter
+from openmm_cg.simulation import Output, RunSettings
+from openmm_cg.simulation.protocols.base import unit_vector
+from openmm_cg.simulation.protocols.indentation import Indentation
+from openmm_cg.simulation.protocols.indentation_surfaces import (
+    DiscreteSurface,
+    FlatSurface,
+    Surface,
+)
+
+_MODE = "indentation"
+
+
+def _direction(text: str, name: str) -> Floats:
+    return unit_vector(vector(text, name), f"vector '{name}'")
+
+
+# Each name follows the word "indentation".
+_TABLE = {
+    "Chip": (vector, None),
+    "Tip": (vector, None),
+    "Direction": (_direction, None),
+    "TipR": (positive, None),
+    "Ks": (positive, None),
+    "TipKs": (positive, None),
+    "DeltaX": (real, None),
+    "Freq": (period, None),
+    "TipZeta": (positive, 5000.0),
+    "FixTrans": (boolean, False),
+    "MoveSurface": (boolean, False),
+    "RetractionStep": (integer, -1),
+    "Sigma": (positive, 1.0),
+    "El": (not_negative, 1.0),
+    "TipSigma": (positive, None),
+    "TipEl": (not_negative, None),
+    "TipA": (real, 0.0),
+    "TipB": (real, 1.0),
+    "SurfaceR0": (vector, None),
+    "SurfaceN": (_direction, None),
+    "SurfSigma": (positive, None),
+    "SurfEl": (not_negative, None),
+    "SurfA": (real, 0.0),
+    "SurfB": (real, 1.0),
+    "SurfLegacy": (boolean, False),
+    "DiscreteSurf": (boolean, False),
+    "PairsCutoff": (positive, 40.0),
+    "SurfaceSize": (period, 51),
+    "SurfaceSizeX": (period, None),
+    "SurfaceSizeY": (period, None),
+    "SurfaceStep": (positive, 1.4),
+    "ShowTipSurf": (boolean, False),
+    "CantLength": (real, 500.0),
+    "SurfConnectFile": (word, "connect_mica.vmd"),
+    "OutputFreq": (period, 1000),
+    "Output": (word, "indentation.<name>_<run>.dat"),
+}
+KEYWORDS = (
+    Keyword(_MODE, boolean, False),
+    *(Keyword(_MODE + name, parse, default, _MODE) for name, (parse, default) in _TABLE.items()),
+)
+# The manual has these, but SOP-GPU reads the second of each pair.
+_NEVER_READ = {
+    "indentationFreq": "nav",
+    "indentationSurfaceSizeX": "indentationSurfaceSize",
+    "indentationSurfaceSizeY": "indentationSurfaceSize",
+}
+
+
+def with_indentation(config: Config, settings: RunSettings) -> RunSettings:
+    """The run with its tip, its surface and their output, if the file asks for them."""
+    if not config.get(_MODE):
+        return settings
+    is_first = settings.runs_in_job == 1 or settings.trajectory == config.get("firstrun")
+    if is_first:
+        _warn_of_idle_keywords(config)
+    indentation = _indentation(config, settings)
+    table = config.file_name("indentationOutput", settings.trajectory)
+    outputs = [*settings.outputs]
+    if config.get("indentationShowTipSurf") or config.get("indentationDiscreteSurf"):
+        grid = _grid(config)
+        scenery = Scenery(indentation, grid, config.get("indentationCantLength") * ANGSTROM)
+        outputs = [scenery.added_to(output, len(settings.model.beads)) for output in outputs]
+        if is_first:
+            script = config.file_name("indentationSurfConnectFile", settings.trajectory)
+            outputs.append(Output(ConnectScript(grid.size), script, None))
+    outputs.append(Output(TableWriter(), table, config.get("indentationOutputFreq")))
+    return replace(settings, protocols=(*settings.protocols, indentation), outputs=tuple(outputs))
+
+
+def _indentation(config: Config, settings: RunSettings) -> Indentation:
+    step_size, steps = settings.dynamics.step_size, config.get("nav")
+    stiffness_unit, time_unit = KCAL / ANGSTROM**2, step_size / config.require("timestep")
+    stiffness = config.get("indentationKs", config.get("indentationTipKs"))
+    retraction = config.get("indentationRetractionStep")
+    tip = "indentationTip" if "indentationTip" in config else "indentationChip"
+    indentation = Indentation(
+        base=_length(config, "indentationChip"),
+        tip=_length(config, tip),
+        direction=config.require("indentationDirection", _MODE),
+        speed=_length(config, "indentationDeltaX") / (steps * step_size),
+        radius=_length(config, "indentationTipR"),
+        stiffness=(stiffness or config.require("indentationKs", _MODE)) * stiffness_unit,
+        friction=config.get("indentationTipZeta") * stiffness_unit * time_unit,
+        surface=_surface(config),
+        period=steps,
+        averaging=config.get("indentationOutputFreq"),
+        retract_at=retraction if retraction >= 0 else None,
+        on_axis=config.get("indentationFixTrans"),
+        move_surface=config.get("indentationMoveSurface"),
+        **_wall(config, "Tip"),
+    )
+    with config.blame("indentationTipZeta" if "indentationTipZeta" in config else "indentationKs"):
+        indentation.check_step(step_size)
+    with config.blame(tip):
+        indentation.check_clearance(settings.model, settings.model.beads.positions)
+    return indentation
+
+
+def _surface(config: Config) -> Surface:
+    if config.get("indentationDiscreteSurf"):
+        return _grid(config)
+    return FlatSurface(legacy=config.get("indentationSurfLegacy"), **_plane(config))
+
+
+def _grid(config: Config) -> DiscreteSurface:
+    return DiscreteSurface(
+        size=config.get("indentationSurfaceSize"),
+        spacing=_length(config, "indentationSurfaceStep"),
+        cutoff=_length(config, "indentationPairsCutoff"),
+        **_plane(config),
+    )
+
+
+def _plane(config: Config) -> dict[str, Any]:
+    return _wall(config, "Surf") | {
+        "position": _length(config, "indentationSurfaceR0"),
+        "normal": config.require("indentationSurfaceN", _MODE),
+    }
+
+
+def _wall(config: Config, part: str) -> dict[str, Any]:
+    return {
+        "epsilon": config.get(f"indentation{part}El", config.get("indentationEl")) * KCAL,
+        "sigma": config.get(f"indentation{part}Sigma", config.get("indentationSigma")) * ANGSTROM,
+        "a": config.get(f"indentation{part}A"),
+        "b": config.get(f"indentation{part}B"),
+    }
+
+
+def _length(config: Config, name: str) -> Any:
+    return np.multiply(config.require(name, _MODE), ANGSTROM)
+
+
+def _warn_of_idle_keywords(config: Config) -> None:
+    for name, instead in _NEVER_READ.items():
+        if name in config and config.get(name) != config.get(instead):
+            config.warn(name, f"has no effect, as in SOP-GPU; set '{instead}'")
+    if "indentationTipKs" in config:
+        fate = "gives way to" if "indentationKs" in config else "is read as"
+        config.warn("indentationTipKs", f"{fate} 'indentationKs'")
+    if config.get("indentationSurfLegacy") and config.get("indentationDiscreteSurf"):
+        config.warn("indentationSurfLegacy", "has no effect on a discrete surface")

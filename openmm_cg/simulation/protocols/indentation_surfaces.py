@@ -1,0 +1,199 @@
+"""What an indented model lies on, and the law by which surfaces and the tip meet its beads."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import openmm
+from openmm import unit
+
+from openmm_cg.common.arrays import Floats
+from openmm_cg.common.errors import InputError
+from openmm_cg.common.units import ANGSTROM, KCAL, Quantity
+from openmm_cg.simulation.protocols.base import components, in_units, unit_vector
+
+# 0.01 pN, in kJ/mol/nm: the most that a discrete surface's far points may be left out for.
+_NEGLIGIBLE_FORCE = 0.00602
+
+
+def positive(value: Quantity, wanted: unit.Unit, what: str) -> float:
+    if (number := float(in_units(value, wanted, what))) <= 0:
+        raise InputError(f"the {what} is {number:g}", "Give a value above 0.")
+    return number
+
+
+def point(value: Quantity, what: str) -> Floats:
+    if (vector := in_units(value, unit.nanometer, what)).shape != (3,):
+        raise InputError(f"the {what} is not a vector", "Give x, y and z.")
+    return vector
+
+
+def axes_across(normal: Floats) -> tuple[Floats, Floats]:
+    """Two axes of a plane, as SOP-GPU chooses them: first a coordinate axis, if one lies in it."""
+    _, y, z = normal
+    in_plane = np.eye(3)[normal == 0]
+    first = in_plane[0] if len(in_plane) else unit_vector([0, 1, -y / z], "plane's axis")
+    return first, np.cross(normal, first)
+
+
+def external_force(
+    energy: str, parameters: Mapping[str, float], beads: int, rows: int = 1
+) -> openmm.CustomExternalForce:
+    """A force on every bead, which is summed over `rows` values of `row` if there are several."""
+    force = openmm.CustomExternalForce(energy)
+    for parameter, value in parameters.items():
+        force.addGlobalParameter(parameter, value)
+    force.addPerParticleParameter("row")
+    for bead in range(beads):
+        for row in range(rows):
+            force.addParticle(bead, [row])
+    return force
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Wall:
+    """The energy epsilon·(a·(sigma/d)¹² + b·(sigma/d)⁶) of a bead at a distance d.
+
+    The defaults only repel. With a = 1 and b = -2 there is a well of depth epsilon at sigma.
+    """
+
+    epsilon: Quantity = KCAL
+    sigma: Quantity = ANGSTROM
+    a: float = 0.0
+    b: float = 1.0
+
+    def __post_init__(self) -> None:
+        self._keep(
+            epsilon=float(in_units(self.epsilon, unit.kilojoule_per_mole, "epsilon")),
+            sigma=positive(self.sigma, unit.nanometer, "sigma"),
+        )
+
+    def _keep(self, **values: object) -> None:
+        """Replace fields by their checked values, in OpenMM's units."""
+        for name, value in values.items():
+            object.__setattr__(self, name, value)
+
+    def _coefficients(self, name: str) -> dict[str, float]:
+        return {
+            f"{name}_c12": self.epsilon * self.a * self.sigma**12,
+            f"{name}_c6": self.epsilon * self.b * self.sigma**6,
+        }
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Surface(Wall, ABC):
+    """A plane through `position`."""
+
+    position: Quantity
+    normal: Quantity
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._keep(
+            position=point(self.position, "surface's position"),
+            normal=unit_vector(self.normal, "surface's normal"),
+        )
+
+    @abstractmethod
+    def _create_force(self, beads: int) -> openmm.Force:
+        """Its parameters surface_x, surface_y and surface_z say where the surface is."""
+
+    def _parameters(self) -> dict[str, float]:
+        place = components("surface", self.position) | components("surface_normal", self.normal)
+        return place | self._coefficients("surface")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class FlatSurface(Surface):
+    """An endless smooth plane; d is a bead's height above it.
+
+    `legacy` divides the force by d/Å, as SOP-GPU does.
+    """
+
+    legacy: bool = False
+
+    def _create_force(self, beads: int) -> openmm.Force:
+        energy = "(surface_c12*w^6 + surface_c6)*w^6"
+        if self.legacy:
+            energy = f"{ANGSTROM}*(12/13*surface_c12*w^6 + 6/7*surface_c6)*w^7"
+        energy += f"; w = 1/({_along('normal')})"
+        return external_force(energy, self._parameters(), beads)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class DiscreteSurface(Surface):
+    """A square grid of `size` by `size` points; d is the distance to each one within `cutoff`.
+
+    Points so far to the side that together they exert under 0.01 pN on a bead are left out.
+    """
+
+    size: int = 51
+    spacing: Quantity = 1.4 * ANGSTROM
+    cutoff: Quantity = 40 * ANGSTROM
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.size < 1 or self.size % 1:
+            raise InputError(f"the surface's size is {self.size}", "Give a whole number above 0.")
+        self._keep(
+            size=int(self.size),
+            spacing=positive(self.spacing, unit.nanometer, "surface's spacing"),
+            cutoff=positive(self.cutoff, unit.nanometer, "surface's cut-off"),
+        )
+
+    @property
+    def points(self) -> Floats:
+        """Where the points start, in nm, row after row."""
+        first, second = axes_across(self.normal)
+        steps = self.spacing * (np.arange(self.size) - self.size // 2)
+        grid = self.position + steps[:, None, None] * first + steps[:, None] * second
+        return np.asarray(grid.reshape(-1, 3))
+
+    def _window(self) -> int:
+        """How many points a side of the square has, of those nearest to it, that a bead feels."""
+        c12, c6 = map(abs, self._coefficients("").values())
+        widest = min(self.size, math.ceil(2 * self.cutoff / self.spacing))
+        rings = np.arange(self.size)
+        for width in range(1, widest):
+            # The rings of points round the square, each point as near as it can be.
+            counts, r = 4 * (width + 1 + 2 * rings), (width / 2 + rings) * self.spacing
+            forces = counts * (12 * c12 / r**13 + 6 * c6 / r**7)
+            if forces[r < self.cutoff].sum() < _NEGLIGIBLE_FORCE:
+                return width
+        return widest
+
+    def _create_force(self, beads: int) -> openmm.Force:
+        """A bead finds its square by rounding, and has one term for each row of it.
+
+        So the System needs no particles for the points, and no list of pairs.
+        """
+        width, (first, second) = self._window(), axes_across(self.normal)
+        parameters = self._parameters() | components("surface_u", first / self.spacing)
+        parameters |= components("surface_v", second / self.spacing)
+        parameters |= {
+            "surface_cell": self.spacing**2,
+            "surface_reach": self.cutoff**2,
+            "surface_middle": self.size // 2,
+            "surface_last": self.size - width,
+        }
+        columns = range(width)
+        lines = [" + ".join(f"e{j}" for j in columns)]
+        for j in columns:
+            lines += [
+                f"e{j} = step(surface_reach - s{j})*(surface_c12*w{j}^3 + surface_c6)*w{j}^3",
+                f"w{j} = 1/s{j}",
+                f"s{j} = off_row + surface_cell*(dv - {j})^2",
+            ]
+        lines.append(f"off_row = ({_along('normal')})^2 + surface_cell*(du - row)^2")
+        for axis in "uv":
+            lines += [
+                f"d{axis} = {axis} - max(0, min(surface_last, floor({axis} + 1 - {width}/2)))",
+                f"{axis} = surface_middle + {_along(axis)}",
+            ]
+        return external_force("; ".join(lines), parameters, beads, width)
+
+
+def _along(vector: str) -> str:
+    return " + ".join(f"({c} - surface_{c})*surface_{vector}_{c}" for c in "xyz")
