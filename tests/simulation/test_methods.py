@@ -6,6 +6,7 @@ import pytest
 
 import openmm_cg as cg
 from openmm_cg.simulation import Frame, methods
+from openmm_cg.simulation.batch import SimulationTrajectory
 from support.dynamics import KT, bent_chain, bond_lengths, thermal_velocities
 from support.platforms import OPENCL
 from support.runs import MASSES
@@ -27,7 +28,7 @@ def start(dynamics, platform):
 def frames(dynamics, platform, count, stride):
     simulation = start(dynamics, platform)
     for _ in range(count):
-        yield Frame(simulation, dynamics, seed=0)
+        yield Frame(SimulationTrajectory(simulation), dynamics, seed=0)
         simulation.step(stride)
 
 
