@@ -2,7 +2,7 @@
 
 import argparse
 import platform
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 
 from openmm_cg.cli.options import Commands, add_command
 
@@ -20,17 +20,21 @@ def own_version() -> str:
 
 def _info(options: argparse.Namespace) -> None:
     from openmm_cg.builders import MODELS
-    from openmm_cg.simulation.platforms import PLATFORMS, choose_platform, opencl_gpu, why_missing
+    from openmm_cg.simulation.platforms import PLATFORMS, choose_platform, opencl_gpus, why_missing
 
     print(f"openmm-cg {own_version()}")
     print(f"Python {platform.python_version()} on {platform.system()} {platform.machine()}")
     print(", ".join(f"{name} {version(name)}" for name in _LIBRARIES))
+    try:
+        print(f"mpi4py {version('mpi4py')}")
+    except PackageNotFoundError:
+        print("mpi4py is missing: mpirun needs `pip install 'openmm-cg[mpi]'`")
     print(f"\nModels: {', '.join(MODELS)}")
     print("\nPlatforms:")
     for name in PLATFORMS:
         reason = why_missing(name)
         status = f"missing: {reason}" if reason else "available"
-        if name == "OpenCL" and not reason and not opencl_gpu():
+        if name == "OpenCL" and not reason and not opencl_gpus():
             status += ", but on no GPU, so auto passes it over"
         print(f"  {name:<10} {status}")
     print(f"  {'auto':<10} takes {choose_platform('auto', None).name}")

@@ -1,11 +1,12 @@
 """Messages on standard error, and failures as exit statuses."""
 
 import argparse
+import io
 import logging
 import os
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stderr
 
 from openmm_cg.common.errors import InputError, SimulationError
 
@@ -18,7 +19,7 @@ _INTERRUPTED = 130
 
 def execute(parser: argparse.ArgumentParser, arguments: Sequence[str] | None) -> int:
     """Call the `command` that the parser selects, and give the exit status."""
-    options = parser.parse_args(arguments)
+    options = _parse(parser, arguments)
     with _messages_on_stderr():
         try:
             options.command(options)
@@ -46,6 +47,22 @@ def execute(parser: argparse.ArgumentParser, arguments: Sequence[str] | None) ->
                 raise
             return _fail(f"OpenMM failed: {error}", _FAILED)
     return 0
+
+
+def _parse(parser: argparse.ArgumentParser, arguments: Sequence[str] | None) -> argparse.Namespace:
+    """Under mpirun every rank finds the same mistake, and the first one alone reports it."""
+    complaint = io.StringIO()
+    try:
+        with redirect_stderr(complaint):
+            return parser.parse_args(arguments)
+    except SystemExit as stop:
+        if stop.code:
+            from openmm_cg.simulation import launched_as
+
+            if launched_as()[0]:
+                raise SystemExit(0) from None
+        sys.stderr.write(complaint.getvalue())
+        raise
 
 
 def _fail(message: object, status: int) -> int:

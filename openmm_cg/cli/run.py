@@ -1,9 +1,17 @@
 """`openmm-cg run`."""
 
 import argparse
+import re
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from openmm_cg.cli.options import Commands, add_command, add_platform, whole_number
+
+if TYPE_CHECKING:
+    from openmm_cg.simulation import RunSummary
+
+_MOST_FILES_LISTED = 12
 
 
 def register(commands: Commands) -> None:
@@ -12,7 +20,9 @@ def register(commands: Commands) -> None:
 
 
 def _configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="a RedMD control file")
+    parser.add_argument(
+        "file", type=Path, metavar="FILE", help="a RedMD control file or a SOP-GPU configuration"
+    )
     add_platform(parser, default="auto")
     parser.add_argument(
         "--threads", type=whole_number(1), metavar="N", help="the most CPU threads to use"
@@ -28,7 +38,7 @@ def _configure(parser: argparse.ArgumentParser) -> None:
 
 def _run(options: argparse.Namespace) -> None:
     from openmm_cg.formats.runs import read_run
-    from openmm_cg.simulation import Overrides, run
+    from openmm_cg.simulation import Overrides, joined_ranks, run
 
     overrides = Overrides(
         steps=options.steps,
@@ -36,14 +46,37 @@ def _run(options: argparse.Namespace) -> None:
         threads=options.threads,
         resume=options.resume,
     )
-    summary = run(*read_run(options.file, overrides))
-    nanoseconds = summary.simulated_time / 1000
+    with joined_ranks() as ranks:
+        summaries = ranks.allgather(run(*read_run(options.file, overrides)))
+    if ranks.rank == 0:
+        _print_speed(summaries)
+        _print_files({path: n for each in summaries for path, n in each.record_counts.items()})
+
+
+def _print_speed(summaries: Sequence["RunSummary"]) -> None:
+    runs, steps = sum(each.runs for each in summaries), sum(each.steps for each in summaries)
+    nanoseconds = sum(each.simulated_time for each in summaries) / 1000
+    seconds = max(each.seconds for each in summaries)
     print(
-        f"Ran {summary.steps:,} steps ({nanoseconds:g} ns) in {summary.seconds:.1f} s: "
-        f"{summary.steps / summary.seconds:,.0f} steps/s, "
-        f"{nanoseconds / summary.seconds * 86_400:,.0f} ns/day"
+        f"Ran {steps:,} steps ({nanoseconds:g} ns){f' of {runs:,} runs' * (runs > 1)} "
+        f"in {seconds:.1f} s: {steps / seconds:,.0f} steps/s, "
+        f"{nanoseconds / seconds * 86_400:,.0f} ns/day"
     )
-    for path, count in summary.record_counts.items():
-        print(f"Wrote {path} ({count:,} frame{'s' * (count != 1)})")
-    if not summary.record_counts:
+
+
+def _print_files(record_counts: Mapping[Path, int]) -> None:
+    """When there are many, those whose names differ only in numbers share a line."""
+    is_brief = len(record_counts) > _MOST_FILES_LISTED
+    families: dict[str, list[Path]] = {}
+    for path in record_counts:
+        family = re.sub(r"\d+", "0", str(path)) if is_brief else str(path)
+        families.setdefault(family, []).append(path)
+    for paths in families.values():
+        count = sum(record_counts[path] for path in paths)
+        frames = f"{count:,} frame{'s' * (count != 1)}"
+        if len(paths) == 1:
+            print(f"Wrote {paths[0]} ({frames})")
+        else:
+            print(f"Wrote {paths[0]} to {paths[-1]} ({len(paths):,} files, {frames})")
+    if not record_counts:
         print("Wrote no files: the input asks for none")

@@ -1,6 +1,7 @@
 """How many threads to use."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 from openmm_cg.jit.reading.system import System
@@ -8,6 +9,8 @@ from openmm_cg.jit.reading.system import System
 # Rough nanoseconds of one step, and the least that repays a thread for meeting the others.
 _PER_BEAD, _PER_LISTED_BEAD, _PER_BEAD_IN_PAIR_FORCE = 15, 1.2, 60
 _LEAST_PER_THREAD = 15_000
+
+_allowance: int | None = None
 
 
 def useful_threads(system: System) -> int:
@@ -19,9 +22,25 @@ def useful_threads(system: System) -> int:
 
 
 def available_cores() -> int:
-    """The cores that this process may use, within its affinity and its container's quota."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return max(1, min(cores or 1, _quota() or cores or 1))
+    """The cores that this process may use, within its affinity, its quota and its share."""
+    cores = len(affinity())
+    return _allowance or min(cores, _quota() or cores)
+
+
+def affinity() -> set[int]:
+    if hasattr(os, "sched_getaffinity"):
+        return os.sched_getaffinity(0)
+    return set(range(os.cpu_count() or 1))
+
+
+def share_cores(affinities: Sequence[set[int]]) -> None:
+    """Keep to a fair share, given the affinity of each busy process here, this one included."""
+    global _allowance
+    own = affinity()
+    cores = len(own) // max(1, sum(bool(own & other) for other in affinities))
+    if quota := _quota():
+        cores = min(cores, quota // max(1, len(affinities)))
+    _allowance = max(1, cores)
 
 
 def _quota() -> int | None:

@@ -6,6 +6,7 @@ from openmm_cg.simulation.frame import Frame
 from openmm_cg.simulation.loop import RunSummary, run
 from openmm_cg.simulation.output import Output, Writer
 from openmm_cg.simulation.pdb import PdbWriter, TopologyWriter, topology_pdb
+from openmm_cg.simulation.ranks import Ranks, joined_ranks, launched_as
 from openmm_cg.simulation.settings import (
     Dynamics,
     Overrides,
@@ -20,12 +21,15 @@ __all__ = [
     "Output",
     "Overrides",
     "PdbWriter",
+    "Ranks",
     "RunSettings",
     "RunSummary",
     "Simulation",
     "TopologyWriter",
     "Writer",
     "checkpoint_beside",
+    "joined_ranks",
+    "launched_as",
     "run",
     "topology_pdb",
 ]

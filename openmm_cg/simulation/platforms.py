@@ -8,6 +8,8 @@ from functools import cache
 import openmm
 
 from openmm_cg.common.errors import InputError, unknown
+from openmm_cg.jit import available_cores
+from openmm_cg.simulation.ranks import current_ranks
 
 GPU_PLATFORMS = ("CUDA", "HIP", "OpenCL")
 PLATFORMS = (*GPU_PLATFORMS, "JIT", "CPU", "Reference")
@@ -38,7 +40,7 @@ def choose_platform(requested: str, threads: int | None) -> PlatformChoice:
     if name is None:
         raise unknown("platform", requested, names.values())
     if name == "auto":
-        candidates = (gpu for gpu in GPU_PLATFORMS if gpu != "OpenCL" or opencl_gpu())
+        candidates = (gpu for gpu in GPU_PLATFORMS if gpu != "OpenCL" or opencl_gpus())
         name = next((gpu for gpu in candidates if why_missing(gpu) is None), "JIT")
     if reason := why_missing(name):
         raise InputError(
@@ -46,7 +48,9 @@ def choose_platform(requested: str, threads: int | None) -> PlatformChoice:
             "`openmm-cg info` lists those that are.",
         )
     if name in GPU_PLATFORMS:
-        return _gpu_choice(name)
+        return _gpu_choice(name, current_ranks().local_rank)
+    if current_ranks().size > 1:
+        threads = min(threads or available_cores(), available_cores())
     limited = threads is not None and name != "Reference"
     return PlatformChoice(name, {"Threads": str(threads)} if limited else {})
 
@@ -65,24 +69,25 @@ def why_missing(name: str) -> str | None:
         if name == "OpenCL":
             return "no OpenCL driver is installed"
         return f"its plugin is not installed (OpenMM offers it as a {name.lower()} extra for pip)"
-    return _why_no_context(_gpu_choice(name))
+    return _why_no_context(_gpu_choice(name, current_ranks().local_rank))
 
 
 @cache
-def opencl_gpu() -> dict[str, str]:
-    """The properties that select OpenCL's first GPU; empty if its devices are all CPUs.
+def opencl_gpus() -> list[dict[str, str]]:
+    """The properties that select each of OpenCL's GPUs; none if its devices are all CPUs.
 
     OpenMM does not tell what kind a device is, so this asks the driver.
     """
     library = ctypes.util.find_library("OpenCL")
     if library is None:
-        return {}
+        return []
     opencl = ctypes.CDLL(library)
     most = 64
     platforms, devices = (ctypes.c_void_p * most)(), (ctypes.c_void_p * most)()
     count, kind = ctypes.c_uint(0), ctypes.c_uint64(0)
     if opencl.clGetPlatformIDs(most, platforms, ctypes.byref(count)) != 0:
-        return {}
+        return []
+    gpus = []
     for platform_index, platform in enumerate(platforms[: count.value]):
         every_kind = ctypes.c_uint64(_CL_DEVICE_TYPE_ALL)
         handle = ctypes.c_void_p(platform)
@@ -93,19 +98,32 @@ def opencl_gpu() -> dict[str, str]:
             handle = ctypes.c_void_p(device)
             status = opencl.clGetDeviceInfo(handle, _CL_DEVICE_TYPE, size, ctypes.byref(kind), None)
             if status == 0 and kind.value & _CL_DEVICE_TYPE_GPU:
-                return {
-                    "OpenCLPlatformIndex": str(platform_index),
-                    "DeviceIndex": str(device_index),
-                }
-    return {}
+                gpus.append(
+                    {"OpenCLPlatformIndex": str(platform_index), "DeviceIndex": str(device_index)}
+                )
+    return gpus
 
 
 @cache
-def _gpu_choice(name: str) -> PlatformChoice:
+def _gpu_choice(name: str, local_rank: int) -> PlatformChoice:
     """Mixed precision where the device has it, because weak forces stall in single precision."""
-    device = opencl_gpu() if name == "OpenCL" else {}
+    device = _device(name, local_rank)
     mixed = PlatformChoice(name, {**device, "Precision": "mixed"})
     return PlatformChoice(name, device) if _why_no_context(mixed) else mixed
+
+
+def _device(name: str, local_rank: int) -> dict[str, str]:
+    """The ranks of a machine take its GPUs in turn."""
+    if name == "OpenCL":
+        gpus = opencl_gpus()
+        return gpus[local_rank % len(gpus)] if gpus else {}
+    if len(current_ranks().neighbours) == 1:
+        return {}
+    # OpenMM does not count devices, but refuses an index beyond the last.
+    for last in range(local_rank, -1, -1):
+        if not _why_no_context(PlatformChoice(name, {"DeviceIndex": str(last)})):
+            return {"DeviceIndex": str(local_rank % (last + 1))}
+    return {}
 
 
 def _why_no_context(choice: PlatformChoice) -> str | None:

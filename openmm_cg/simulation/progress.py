@@ -4,9 +4,11 @@ import logging
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 from tqdm import tqdm
+
+from openmm_cg.simulation.ranks import current_ranks
 
 logger = logging.getLogger(__name__)
 
@@ -16,7 +18,23 @@ _FIGURES = "step {n_fmt} of {total_fmt}, {rate_noinv_fmt}, {remaining} left"
 
 @contextmanager
 def show_progress(total: int, first: int = 0) -> Iterator[Callable[[int], object]]:
-    """A function to call with each step reached. A terminal gets a bar, a log a line a minute."""
+    """A function to call with each step reached. A terminal gets a bar, a log a line a minute.
+
+    The first rank's progress stands for the job's. Each call also listens for the other ranks.
+    """
+    ranks = current_ranks()
+    with _display(total, first) if ranks.rank == 0 else nullcontext(None) as show:
+
+        def reach(step: int) -> None:
+            ranks.heed_alarm()
+            if show:
+                show(step)
+
+        yield reach
+
+
+@contextmanager
+def _display(total: int, first: int) -> Iterator[Callable[[int], object]]:
     if not sys.stderr.isatty():
         yield _ProgressLog(total, first)
         return

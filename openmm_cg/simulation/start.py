@@ -4,14 +4,19 @@ import logging
 import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
 from openmm_cg.jit import Lanes, UnsupportedError, available_cores
+from openmm_cg.jit.cores import affinity, share_cores
 from openmm_cg.simulation.batch import Batch, SeparateBatch
 from openmm_cg.simulation.checkpoint import Checkpoint
+from openmm_cg.simulation.copies import CopiesBatch, check_size
+from openmm_cg.simulation.copying import CopyError
 from openmm_cg.simulation.motion import maxwell_velocities
-from openmm_cg.simulation.platforms import choose_platform
+from openmm_cg.simulation.platforms import GPU_PLATFORMS, choose_platform
+from openmm_cg.simulation.ranks import current_ranks
 from openmm_cg.simulation.settings import RunSettings
 from openmm_cg.simulation.simulation import Simulation
 from openmm_cg.simulation.snapshot import Snapshot, restore_snapshot, take_snapshot
@@ -23,6 +28,8 @@ _LARGEST_OPENMM_SEED = 2**31 - 1
 _VELOCITIES, _NOISE = range(2)
 # With fewer runs than this in all, too many lanes would be idle.
 _FEWEST_RUNS_IN_LANES = 8
+# It gives the energies of every run that shares a Context, so it has to be quick.
+_HOST_PLATFORM = "JIT"
 
 
 @dataclass(frozen=True)
@@ -46,13 +53,30 @@ def choose_seed() -> int:
     return seed
 
 
+def take_share(runs: int) -> range:
+    """Which of so many runs are this rank's. The busy ranks of a machine divide its cores."""
+    ranks = current_ranks()
+    share = ranks.share(runs)
+    if ranks.size > 1:
+        busy = ranks.allgather(affinity() if share else set())
+        share_cores([busy[rank] for rank in ranks.neighbours if busy[rank]])
+        layout = f"{runs} run{'s' * (runs > 1)}, at most {len(share)} on each"
+        idle = f"; {ranks.size - runs} of them idle" * (ranks.size > runs)
+        logger.info("%d ranks share %s%s", ranks.size, layout, idle)
+    return share
+
+
 def find_starts(runs: Sequence[RunSettings]) -> list[Start]:
+    """This rank's share of a job's runs. All ranks call it, and agree on the seed."""
+    ranks, lead = current_ranks(), runs[0]
+    runs = [runs[index] for index in take_share(len(runs))]
     checkpoints = [_find_checkpoint(settings) for settings in runs]
-    if runs[0].resume and not any(checkpoints):
+    found = ranks.allgather([checkpoint.seed for checkpoint in checkpoints if checkpoint])
+    if lead.resume and not any(found):
         logger.warning("There is no checkpoint to resume from, so the run starts afresh.")
-    seeds = [runs[0].seed, *(checkpoint.seed for checkpoint in checkpoints if checkpoint)]
-    seed = next((seed for seed in seeds if seed is not None), None)
-    seed = choose_seed() if seed is None else seed
+    seed = lead.seed if lead.seed is not None else next(chain(*found), None)
+    if seed is None:
+        seed = ranks.broadcast(choose_seed() if ranks.rank == 0 else 0)
     starts = []
     for settings, checkpoint in zip(runs, checkpoints, strict=True):
         if checkpoint:
@@ -74,7 +98,10 @@ def open_batch(starts: Sequence[Start]) -> Batch:
     platform = choose_platform(settings.platform, settings.threads).name
     batch = None
     if settings.dynamics.can_be_stacked and settings.runs_in_job > 1:
-        batch = _in_lanes(starts) if platform == "JIT" else None
+        if platform == "JIT":
+            batch = _in_lanes(starts)
+        elif platform in GPU_PLATFORMS and len(starts) > 1:
+            batch = _in_one_context(starts, platform)
     batch = batch or _separately(starts, platform)
     auto = " (no GPU was found)" * (settings.platform.lower() == "auto" and platform == "JIT")
     logger.info("Platform: %s%s", batch.description, auto)
@@ -129,6 +156,18 @@ def _in_lanes(starts: Sequence[Start]) -> Batch | None:
     except UnsupportedError:
         return None
     return LaneBatch(template, _first_snapshots(template, starts), lanes)
+
+
+def _in_one_context(starts: Sequence[Start], platform: str) -> Batch | None:
+    lead = starts[0]
+    try:
+        check_size(len(lead.settings.model.beads), len(starts))
+        template = _create(lead, _HOST_PLATFORM, 1)
+        choice = choose_platform(platform, lead.settings.threads)
+        return CopiesBatch(template, _first_snapshots(template, starts), choice)
+    except CopyError as reason:
+        logger.info("Each run gets a Context of its own, because %s.", reason)
+        return None
 
 
 def _first_snapshots(template: Simulation, starts: Sequence[Start]) -> list[Snapshot]:

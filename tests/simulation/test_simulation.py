@@ -11,7 +11,7 @@ import pytest
 from openmm import app, unit
 
 import openmm_cg as cg
-from openmm_cg.simulation.platforms import opencl_gpu, why_missing
+from openmm_cg.simulation.platforms import opencl_gpus, why_missing
 from support.energies import assert_same_forces
 from support.systems import positions_of
 
@@ -41,7 +41,7 @@ def tether():
 
 
 def test_auto_takes_the_jit_without_a_gpu_and_says_so(model, caplog):
-    if opencl_gpu() or not (why_missing("CUDA") and why_missing("HIP")):
+    if opencl_gpus() or not (why_missing("CUDA") and why_missing("HIP")):
         pytest.skip("this machine has a GPU")
     with caplog.at_level(logging.INFO):
         simulation = cg.Simulation(model, cg.VelocityVerletIntegrator(0.01))
