@@ -128,6 +128,8 @@ class _Loop:
                 if time.monotonic() >= self._checkpoint_due:
                     self._save()
             self._each(lambda run, place: run.recorder.write_last(frames[place]))
+            if frames[0].step >= self._last_step:
+                self._each(lambda run, place: run.recorder.write_final(frames[place]))
             self._save()
         if frames[0].step < self._last_step:
             advice = "; add --resume to go on" if self._runs[0].settings.checkpoint else ""
@@ -151,6 +153,8 @@ class _Loop:
             try:
                 frames = self._advance(block)
                 seconds = time.perf_counter() - start
+                if step + block == self._last_step:
+                    self._check(frames)
                 self._record(frames)
             except TrajectoryError as failure:
                 raise self._inquest.replay(rewind, block, failure) from failure
@@ -164,6 +168,10 @@ class _Loop:
             return self._each(lambda run, _: run.frame())
         self._batch.step(steps)
         return self._each(lambda run, _: run.settle())
+
+    def _check(self, frames: list[Frame]) -> None:
+        """A run must not end in success, with a final structure, if its energy is undefined."""
+        self._each(lambda _, place: frames[place].checked())
 
     def _record(self, frames: list[Frame]) -> None:
         self._each(lambda run, place: run.recorder.write_records(frames[place]))

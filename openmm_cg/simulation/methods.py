@@ -120,6 +120,28 @@ class Brownian(_Stepped):
 
 
 @dataclass(frozen=True)
+class UniformBrownian(_Stepped):
+    """With one mobility for all beads."""
+
+    has_velocities: ClassVar[bool] = False
+    step_size: float
+    temperature: float
+    mobility: float
+
+    def create_integrator(self, model: Model) -> openmm.CustomIntegrator:
+        return integrators.ErmakMcCammonIntegrator(
+            self.temperature, self.step_size, mobility=self.mobility
+        )
+
+
+@dataclass(frozen=True)
+class UnstackedBrownian(UniformBrownian):
+    """For runs that cannot share a System, because its forces hold their starting positions."""
+
+    can_be_stacked: ClassVar[bool] = False
+
+
+@dataclass(frozen=True)
 class Timeless(Dynamics):
     """No dynamics: a run that only minimises, or the base of one that moves beads from Python."""
 

@@ -45,8 +45,12 @@ class Output:
     """Steps between records, counted from step 0. None writes the run's first step alone."""
     is_replaced: bool = False
     """Whether the file holds the latest record only. It gets a run's first and last step too."""
+    is_final: bool = False
+    """Whether a replaced file is written only when the run has reached its end."""
 
     def is_due(self, step: int, *, is_first: bool = False) -> bool:
+        if self.is_final:
+            return False
         if is_first and (self.is_replaced or not self.period):
             return True
         return step % self.period == 0 if self.period else False
@@ -94,7 +98,11 @@ class Recorder:
         self._write(frame, [output for output in self._outputs if output.is_due(frame.step)])
 
     def write_last(self, frame: Frame) -> None:
-        self._write(frame, [output for output in self._outputs if output.is_replaced])
+        """The frame at which a run stops, be that its end or not."""
+        self._write(frame, [o for o in self._outputs if o.is_replaced and not o.is_final])
+
+    def write_final(self, frame: Frame) -> None:
+        self._write(frame, [output for output in self._outputs if output.is_final])
 
     def secure(self) -> Sizes:
         """Put the files on the disk, and give the bytes and the records in each."""

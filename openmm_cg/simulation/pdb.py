@@ -10,7 +10,7 @@ from openmm_cg.simulation.output import Writer
 
 _CHAIN_LETTERS = string.ascii_uppercase + string.ascii_lowercase + string.digits
 _MOST_SERIALS = 99_999
-_COORDINATE = "%8.3f"
+COORDINATE = "%8.3f"
 
 
 class PdbWriter(Writer):
@@ -22,7 +22,7 @@ class PdbWriter(Writer):
 
     def record(self, frame: Frame) -> bytes:
         number = frame.step // self._period + 1
-        return f"MODEL {number:8d}\n{_fill(self._template, frame.positions)}ENDMDL\n".encode()
+        return f"MODEL {number:8d}\n{fill_in(self._template, frame.positions)}ENDMDL\n".encode()
 
 
 class TopologyWriter(Writer):
@@ -36,13 +36,13 @@ def topology_pdb(model: Model, positions: Floats) -> bytes:
     if len(model.beads) > _MOST_SERIALS:
         bonds = []
     connections = "".join(f"CONECT{first:5d}{second:5d}\n" for first, second in bonds)
-    return f"{_fill(_atom_template(model.beads), positions)}{connections}END\n".encode()
+    return f"{fill_in(_atom_template(model.beads), positions)}{connections}END\n".encode()
 
 
 def _atom_template(beads: Beads) -> str:
     """The ATOM and TER lines, with a % field for each coordinate."""
     labels = beads.chains.tolist()
-    letters = _chain_letters(labels)
+    letters = chain_letters(labels)
     chains = list(zip(beads.molecules.tolist(), labels, strict=True))
     lines = []
     for bead, label in enumerate(labels):
@@ -54,13 +54,13 @@ def _atom_template(beads: Beads) -> str:
             f"{beads.insertion_codes[bead]:1.1}   "
         )
         after = f"  1.00  1.00      {label:<4.4}{'P' if name.startswith('P') else 'C':>2}\n"
-        lines.append(before.replace("%", "%%") + 3 * _COORDINATE + after.replace("%", "%%"))
+        lines.append(before.replace("%", "%%") + 3 * COORDINATE + after.replace("%", "%%"))
         if chains[bead + 1 : bead + 2] != [chains[bead]]:
             lines.append("TER\n")
     return "".join(lines)
 
 
-def _chain_letters(labels: list[str]) -> dict[str, str]:
+def chain_letters(labels: list[str]) -> dict[str, str]:
     """One character for each chain. A longer name survives in the segment columns."""
     free = [letter for letter in _CHAIN_LETTERS if letter not in labels] or ["X"]
     long_labels = [label for label in dict.fromkeys(labels) if len(label) > 1]
@@ -68,12 +68,12 @@ def _chain_letters(labels: list[str]) -> dict[str, str]:
     return {label: stand_ins.get(label, label) for label in labels}
 
 
-def _fill(template: str, positions: Floats) -> str:
+def fill_in(template: str, positions: Floats) -> str:
     """Beads that have drifted far lose decimals, so that the columns stay in place."""
     values = positions.ravel() / ANGSTROM
     extremes = (values.min(), values.max())
-    fields = (_COORDINATE, "%8.2f", "%8.1f", "%8.0f")
+    fields = (COORDINATE, "%8.2f", "%8.1f", "%8.0f")
     field = next((f for f in fields if all(len(f % value) == 8 for value in extremes)), "%8.1e")
-    if field != _COORDINATE:
-        template = template.replace(_COORDINATE, field)
+    if field != COORDINATE:
+        template = template.replace(COORDINATE, field)
     return template % tuple(values.tolist())

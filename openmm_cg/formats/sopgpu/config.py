@@ -192,7 +192,7 @@ class Config:
         self._warn_at(self.line(name), f"'{name}' {message}")
 
     def warn_of_unused_keys(self) -> None:
-        """Of keys that look like misspelt keywords, and of keywords whose mode is off."""
+        """Of keys that look like misspelt keywords, undefined macros, and modes that are off."""
         idle: dict[str, list[str]] = {}
         for name in self._entries:
             if keyword := self._keywords.get(name):
@@ -200,9 +200,12 @@ class Config:
                     idle.setdefault(keyword.mode, []).append(name)
             elif name not in self._used and (match := _resembling(name, self._keywords)):
                 self.warn(name, f"is no keyword and is never used as a macro; '{match}' is one")
+        for name, value in self._values.items():
+            for macro in set(_MACRO.findall(value) if isinstance(value, str) else ()) - {"run"}:
+                self.warn(name, f"keeps <{macro}> as typed, because no key has that name")
         for mode, names in idle.items():
             self._warn_at(
-                self.line(names[0]), f"without '{mode} on', {', '.join(names)}: no effect"
+                self.line(names[0]), f"'{mode}' is off, which leaves unused: {', '.join(names)}"
             )
 
     def _warn_at(self, line: int | None, message: str) -> None:

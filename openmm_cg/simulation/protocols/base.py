@@ -42,12 +42,16 @@ def start_counting(simulation: Simulation) -> None:
 @contextmanager
 def every(integrator: openmm.CustomIntegrator, steps: int) -> Iterator[None]:
     """A block that runs when the number of steps done is a multiple of `steps`."""
-    if steps < 1 or steps != int(steps):
-        raise InputError(f"a period is {steps} steps", "Give a whole number above 0.")
+    check_period(steps)
     # The half keeps the test true where a division becomes a product with a rounded reciprocal.
     integrator.beginIfBlock(f"{STEP} - {steps}*floor(({STEP} + 0.5)/{steps}) < 0.5")
     yield
     integrator.endBlock()
+
+
+def check_period(steps: int) -> None:
+    if steps < 1 or steps != int(steps):
+        raise InputError(f"a period is {steps} steps", "Give a whole number above 0.")
 
 
 def global_names(integrator: openmm.CustomIntegrator) -> list[str]:

@@ -1,0 +1,74 @@
+from pathlib import Path
+
+import pytest
+
+import openmm_cg as cg
+from openmm_cg.formats.sopgpu.config import Config
+from openmm_cg.formats.sopgpu.keywords import KEYWORDS
+
+
+@pytest.fixture
+def read(tmp_path):
+    def configuration(text):
+        (tmp_path / "x.sop").write_bytes(text.encode())
+        config = Config(tmp_path / "x.sop", KEYWORDS)
+        config.warn_of_unused_keys()
+        return config
+
+    return configuration
+
+
+def test_values_have_their_types(read, caplog):
+    config = read(
+        "zeta\t25 # thin\r\n\r\npulling ON\r\nfixed 0 to 2 9 1\npulled none\npullVector 1 0 -2.5\n"
+    )
+    names = ("zeta", "pulling", "fixed", "pulled", "pullVector", "nav")
+    assert list(map(config.get, names)) == [25, True, (0, 1, 2, 9), (), (1, 0, -2.5), 1000]
+    assert not caplog.messages
+
+
+def test_macros_nest_in_any_order_and_reach_default_names(read, caplog):
+    config = read("a_ <z>\nname <b_>\nb_ <a_>w\nz w\nrun 01\nseed <run>\n")
+    assert config.file_name("outputname") == Path("energy.ww_01.dat")
+    assert config.get("seed") == 1
+    assert not caplog.messages
+    assert read("run -1\n").file_name("DCDfile", 7) == Path("unnamed_7.dcd")
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "value", "warning"),
+    [
+        ("nav 5\nnav 6", "nav", 6, "x.sop:2: 'nav' overrides the value on line 1"),
+        ("nav 5\n zeta 3", "zeta", 50, "x.sop:2: 'zeta' is skipped"),
+        ("numsteps 1e3", "numsteps", 1000, "SOP-GPU stops at the first non-digit"),
+        ("numsteps 10 000", "numsteps", 10, "takes the first word only"),
+        ("temprature 1", "temperature", 0.6, "never used as a macro; 'temperature' is one"),
+        ("tea_on yes", "hi_on", True, "'tea_on' is read as 'hi_on'"),
+        ("deltax 1", "deltax", 1, "'pulling' is off, which leaves unused: deltax"),
+        ("DCDfile <nam>.dcd", "DCDfile", "<nam>.dcd", "keeps <nam> as typed"),
+    ],
+)
+def test_nothing_passes_silently(read, caplog, text, name, value, warning):
+    assert read(text).get(name) == value
+    assert warning in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("zeta", "has no value"),
+        ("zeta = 5", "no '='"),
+        ("zeta 0", "above 0"),
+        ("zeta 0,5", "comma"),
+        ("nav 2.5", "whole number"),
+        ("pulling 1", "on or off"),
+        ("fixed 5 to 2", "no range"),
+        ("fixed 5 to", "finite number"),
+        ("pullVector 1 2", "three numbers"),
+        ("pullDirection up", "endToEnd or vector"),
+        ("name <name>", "contains itself"),
+    ],
+)
+def test_errors_name_the_line(read, line, message):
+    with pytest.raises(cg.InputError, match=f"x.sop:2: .*{message}"):
+        read(f"# a comment\n{line}\n")
