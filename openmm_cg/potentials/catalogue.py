@@ -20,6 +20,50 @@ HARMONIC_BOND = Potential(
     standard_force="HarmonicBondForce",
 )
 
+FENE = Potential(
+    name="fene",
+    acts_on=Geometry.DISTANCE,
+    # Out of range, the logarithm alone gives a finite force of the wrong sign. The root gives NaN.
+    energy="select(step(u), -0.5*k*limit^2*log(u), sqrt(u)); u = 1 - ((r - r0)/limit)^2",
+    parameters={"r0": LENGTH, "k": ENERGY / LENGTH**2, "limit": LENGTH},
+    positive=("limit",),
+    summary="A spring that cannot be stretched or compressed by `limit` or more.",
+)
+
+CONTACT_12_6 = Potential(
+    name="contact_12_6",
+    acts_on=Geometry.DISTANCE,
+    energy="depth*sixth*(sixth - 2); sixth = (r0/r)^6",
+    parameters={"r0": LENGTH, "depth": ENERGY},
+    positive=("r0",),
+    summary="A Lennard-Jones well of the given `depth` at `r0`: the SOP model's native contact.",
+)
+
+CONTACT_12_10 = Potential(
+    name="contact_12_10",
+    acts_on=Geometry.DISTANCE,
+    energy="depth*square^5*(5*square - 6); square = (r0/r)^2",
+    parameters={"r0": LENGTH, "depth": ENERGY},
+    positive=("r0",),
+    summary="A narrower well of the given `depth` at `r0`: the Gō model's native contact.",
+)
+
+REPULSION_6 = Potential(
+    name="repulsion_6",
+    acts_on=Geometry.DISTANCE,
+    energy="strength*(diameter/r)^6",
+    parameters={"strength": ENERGY, "diameter": LENGTH},
+    summary="The soft excluded volume of the SOP model.",
+)
+
+REPULSION_12 = Potential(
+    name="repulsion_12",
+    acts_on=Geometry.DISTANCE,
+    energy="strength*(diameter/r)^12",
+    parameters={"strength": ENERGY, "diameter": LENGTH},
+    summary="The harder excluded volume of the Gō model.",
+)
+
 MORSE = Potential(
     name="morse",
     acts_on=Geometry.DISTANCE,
@@ -203,6 +247,14 @@ COSINE_DIHEDRAL = Potential(
     summary="A torsion with one minimum, at `theta0`.",
     standard_force="PeriodicTorsionForce",
     standard_arguments=lambda theta0, k: (1, theta0 + math.pi, k),
+)
+
+DOUBLE_COSINE_DIHEDRAL = Potential(
+    name="double_cosine_dihedral",
+    acts_on=Geometry.DIHEDRAL,
+    energy="k1*(1 - cos(twist)) + k3*(1 - cos(3*twist)); twist = theta - theta0",
+    parameters={"theta0": ANGLE, "k1": ENERGY, "k3": ENERGY},
+    summary="A torsion with its lowest minimum at `theta0`, and room for two more.",
 )
 
 PERIODIC_DIHEDRAL = Potential(

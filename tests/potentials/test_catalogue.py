@@ -27,6 +27,11 @@ PIECES |= {"r2": (0.95, 1.05), "sigma1": (150, 200), "sigma2": (50, 100)}
 # A pair is the range from which a parameter is drawn, and a list gives its values in turn.
 RANGES = {
     "harmonic_bond": {"r0": (0.3, 0.9), "k": (100, 2000)},
+    "fene": {"r0": (0.3, 0.9), "k": (100, 2000), "limit": (2.5, 3)},
+    "contact_12_6": {"r0": (0.4, 0.6), "depth": (2, 8)},
+    "contact_12_10": {"r0": (0.4, 0.6), "depth": (2, 8)},
+    "repulsion_6": {"strength": (2, 6), "diameter": (0.3, 0.5)},
+    "repulsion_12": {"strength": (2, 6), "diameter": (0.3, 0.5)},
     "morse": WELL,
     "morse_barrier": WELL
     | {"c": (0.2, 0.4), "r1": (0.9, 1), "steepness": (20, 37), "height": (0.8, 1)},
@@ -44,6 +49,7 @@ RANGES = {
     "quartic_angle": {"theta0": (1.4, 2.0), "k2": (100, 200), "k3": (-300, -200), "k4": (200, 300)},
     "harmonic_dihedral": {"theta0": (-np.pi, np.pi), "k": (5, 30)},
     "cosine_dihedral": {"theta0": (-np.pi, np.pi), "k": (5, 30)},
+    "double_cosine_dihedral": {"theta0": (-np.pi, np.pi), "k1": (3, 6), "k3": (1, 3)},
     "periodic_dihedral": {"k": (1, 5), "n": [1, 2, 3]},
     # The first bead is at the very centre.
     "containing_sphere": {"strength": (50, 90), "n": [1, 2, 0.5, 0, 1.5], "inner": (0.5, 0.9)}

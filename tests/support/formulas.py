@@ -1,4 +1,4 @@
-"""The potentials as the RedMD manual prints them, in NumPy. They share no code with the package."""
+"""The potentials as manuals and papers print them, in NumPy. They share no code with the package."""
 
 import numpy as np
 from scipy import constants
@@ -9,6 +9,26 @@ COULOMB = constants.e**2 * constants.N_A / (4 * np.pi * constants.epsilon_0) * 1
 
 def harmonic_bond(r, r0, k):
     return k / 2 * (r - r0) ** 2
+
+
+def fene(r, r0, k, limit):
+    return -k * limit**2 / 2 * np.log1p(-((r - r0) ** 2) / limit**2)
+
+
+def contact_12_6(r, r0, depth):
+    return depth * ((r0 / r) ** 12 - 2 * (r0 / r) ** 6)
+
+
+def contact_12_10(r, r0, depth):
+    return depth * (5 * (r0 / r) ** 12 - 6 * (r0 / r) ** 10)
+
+
+def repulsion_6(r, strength, diameter):
+    return strength * diameter**6 / r**6
+
+
+def repulsion_12(r, strength, diameter):
+    return strength * diameter**12 / r**12
 
 
 def morse(r, depth, alpha, r0):
@@ -79,6 +99,10 @@ def harmonic_dihedral(phi, theta0, k):
 
 def cosine_dihedral(phi, theta0, k):
     return k * (1 - np.cos(phi - theta0))
+
+
+def double_cosine_dihedral(phi, theta0, k1, k3):
+    return sum(k * (1 - np.cos(n * (phi - theta0))) for n, k in ((1, k1), (3, k3)))
 
 
 def periodic_dihedral(phi, k, n):

@@ -87,6 +87,9 @@ _SPRING = {"k": "k", "l0": "r0"}
 _MORSE = {"alpha": "alpha", "l0": "r0", "E0": "depth"}
 _QUARTIC = {"theta0": "theta0", "kTheta1": "k2", "kTheta2": "k3", "kTheta3": "k4"}
 _TORSION = {"alpha0": "theta0", "kAlpha": "k"}
+_CONTACT = {"l0": "r0", "E0": "depth"}
+_REPULSION = {"E0": "strength", "sigma": "diameter"}
+_TWO_COSINES = {"alpha0": "theta0", "k1": "k1", "k3": "k3"}
 _BARRIER = _MORSE | {"c": "c", "l1": "r1"}
 _ONE_SWITCH = _BARRIER | {"lambda": "steepness", "epsilon": "height"}
 _TWO_SWITCHES = _BARRIER | {
@@ -135,6 +138,10 @@ TAGS = [
     Tag("DIH_HARM", catalogue.HARMONIC_DIHEDRAL, _TORSION, negated=("alpha0",)),
     Tag("DIH_COS", catalogue.COSINE_DIHEDRAL, _TORSION, negated=("alpha0",)),
     Tag("DIH_COSN", catalogue.PERIODIC_DIHEDRAL, {"A": "k", "N": "n"}),
+    Tag("DIH_COS13", catalogue.DOUBLE_COSINE_DIHEDRAL, _TWO_COSINES, negated=("alpha0",)),
+    Tag("FENE", catalogue.FENE, _SPRING | {"limit": "limit"}),
+    Tag("CONTACT_12_6", catalogue.CONTACT_12_6, _CONTACT),
+    Tag("CONTACT_12_10", catalogue.CONTACT_12_10, _CONTACT),
     Tag("HELIX", catalogue.HARMONIC_BOND, _SPRING),
     Tag("MORSE", catalogue.MORSE, _MORSE),
     Tag("MORSE_BARRIER", catalogue.MORSE_BARRIER, _ONE_SWITCH),
@@ -147,6 +154,8 @@ TAGS = [
         for core, potential in _CORES.items()
     ),
     Tag("NB_DOUBLEWELL", catalogue.DOUBLE_WELL, _DOUBLE_WELL, nonbonded=True),
+    Tag("NB_REPULSION_6", catalogue.REPULSION_6, _REPULSION, nonbonded=True),
+    Tag("NB_REPULSION_12", catalogue.REPULSION_12, _REPULSION, nonbonded=True),
     Tag("NB_LJ", catalogue.LENNARD_JONES, {}, nonbonded=True),
     Tag(
         "COULOMB",
