@@ -9,6 +9,7 @@ import numpy as np
 
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.units import ANGSTROM, KCAL
+from openmm_cg.formats.sopgpu.output import StructureWriter
 from openmm_cg.simulation import DcdWriter, Frame, Output, Writer
 from openmm_cg.simulation.protocols.base import AXES
 from openmm_cg.simulation.protocols.indentation import Indentation
@@ -43,7 +44,7 @@ class TableWriter(Writer):
 
     def record(self, frame: Frame) -> bytes:
         mean = _vector(frame, "tip_mean")
-        forces = [frame.variable("tip_mean_size"), np.linalg.norm(mean)]
+        forces = [frame.variable("tip_mean_size"), float(np.linalg.norm(mean))]
         forces += [frame.variable("tip_spring"), frame.variable("tip_mean_spring"), *mean]
         values = [
             frame.variable("tip_travel") / ANGSTROM,
@@ -76,11 +77,10 @@ class Scenery:
         return np.vstack([_vector(frame, "tip_base") + sideways, _vector(frame, "tip"), points])
 
     def added_to(self, output: Output, beads: int) -> Output:
-        """Of SOP-GPU's outputs, those that hold a single frame are its PDB files."""
         if output.period and isinstance(output.writer, DcdWriter):
             particles = beads + 2 + self.grid.size**2
             return replace(output, writer=_Trajectory(DcdWriter(particles, output.period), self))
-        if output.is_replaced or not output.period:
+        if isinstance(output.writer, StructureWriter):
             return replace(output, writer=_Structure(output.writer, self))
         return output
 

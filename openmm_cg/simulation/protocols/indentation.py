@@ -7,9 +7,11 @@ import numpy as np
 import openmm
 from openmm import unit
 
+from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.units import Quantity, plain
 from openmm_cg.model import Model
+from openmm_cg.simulation.minimisation import positions_of
 from openmm_cg.simulation.protocol import Protocol
 from openmm_cg.simulation.protocols.base import (
     AXES,
@@ -19,6 +21,7 @@ from openmm_cg.simulation.protocols.base import (
     STIFFNESS_UNIT,
     add_force,
     add_globals,
+    check_period,
     components,
     count_steps,
     every,
@@ -82,7 +85,7 @@ class Indentation(Wall, Protocol):
     stiffness: Quantity
     friction: Quantity
     surface: Surface | None = None
-    tip: Quantity | None = None
+    tip: Quantity = None
     """Where the sphere's centre starts. None is at the base."""
     period: int = 100
     averaging: int | None = None
@@ -107,8 +110,7 @@ class Indentation(Wall, Protocol):
         )
         if self.move_surface and not self.surface:
             raise InputError("there is no surface to move", "Give one, or move the cantilever.")
-        if self.averaging is not None and self.averaging < 1:
-            raise InputError(f"the averaging is over {self.averaging} steps", "Give 1 or more.")
+        check_period(self.period if self.averaging is None else self.averaging)
 
     def read(self, simulation: Simulation) -> Reading:
         def along(name: str) -> float:
@@ -140,7 +142,7 @@ class Indentation(Wall, Protocol):
             self._add_averages(integrator)
 
     def start(self, simulation: Simulation) -> None:
-        positions = plain(simulation.context.getState(positions=True).getPositions(asNumpy=True))
+        positions = positions_of(simulation)
         self.check_clearance(simulation.model, positions)
         start_counting(simulation)
         state = self._first_state() | components("tip", self.tip)
@@ -158,7 +160,7 @@ class Indentation(Wall, Protocol):
                 "Move it more often, or give it more friction or a softer spring.",
             )
 
-    def check_clearance(self, model: Model, positions: np.ndarray) -> None:
+    def check_clearance(self, model: Model, positions: Floats) -> None:
         distances = np.linalg.norm(positions - self.tip, axis=1)
         if distances.min() <= self.radius:
             raise InputError(
@@ -241,7 +243,7 @@ def _are_fixed(system: openmm.System) -> np.ndarray:
     return np.array([mass.value_in_unit(unit.dalton) == 0 for mass in masses])
 
 
-def _hand_over_fixed_beads(simulation: Simulation, positions: np.ndarray) -> None:
+def _hand_over_fixed_beads(simulation: Simulation, positions: Floats) -> None:
     """Integrators skip beads without mass, so moving beads carry their positions for the sum."""
     integrator, is_fixed = simulation.integrator, _are_fixed(simulation.system)
     names = map(integrator.getPerDofVariableName, range(integrator.getNumPerDofVariables()))
