@@ -8,6 +8,7 @@ from openmm_cg.common.errors import InputError
 from openmm_cg.common.text import read_text
 from openmm_cg.formats.redmd.control import is_control_file
 from openmm_cg.formats.redmd.run import read_control_run
+from openmm_cg.formats.sopgpu.run import is_configuration, read_sop_runs
 from openmm_cg.simulation import Overrides, RunSettings, checkpoint_beside
 
 
@@ -21,6 +22,7 @@ class Dialect:
 
 # The first that recognises a file reads it.
 DIALECTS = (
+    Dialect("a SOP-GPU configuration", is_configuration, read_sop_runs),
     Dialect("a RedMD control file", is_control_file, lambda *given: [read_control_run(*given)]),
 )
 
@@ -30,20 +32,27 @@ def read_run(path: Path, overrides: Overrides) -> list[RunSettings]:
     text = read_text(path)
     for dialect in DIALECTS:
         if dialect.recognises(text):
-            return [_with_checkpoint(run, overrides) for run in dialect.read(path, overrides)]
+            return _with_checkpoints(dialect.read(path, overrides), overrides)
     raise InputError(
-        f"this is not {' or '.join(dialect.name for dialect in DIALECTS)}",
+        f"this is not {' or '.join(sorted(dialect.name for dialect in DIALECTS))}",
         "To run a model, name it in a control file, on a line such as 'xml model.sxml'.",
         path,
     )
 
 
-def _with_checkpoint(settings: RunSettings, overrides: Overrides) -> RunSettings:
+def _with_checkpoints(runs: list[RunSettings], overrides: Overrides) -> list[RunSettings]:
     """A run that writes no file has nothing to lose, and gets none."""
+    files = [_first_file(run) for run in runs]
+    checkpoints = [file and checkpoint_beside(file) for file in files]
+    if len(set(checkpoints)) < len(runs):
+        # Such as energy.1 and energy.2, which differ in their suffixes alone.
+        checkpoints = [file and Path(f"{file}.checkpoint") for file in files]
+    return [
+        replace(run, checkpoint=checkpoint, steps_are_overridden=overrides.steps is not None)
+        for run, checkpoint in zip(runs, checkpoints, strict=True)
+    ]
+
+
+def _first_file(settings: RunSettings) -> Path | None:
     paths = [output.path for output in settings.outputs if output.path]
-    files = [path for path in paths if path.is_file() or not path.exists()]
-    return replace(
-        settings,
-        checkpoint=checkpoint_beside(files[0]) if files else None,
-        steps_are_overridden=overrides.steps is not None,
-    )
+    return next((path for path in paths if path.is_file() or not path.exists()), None)

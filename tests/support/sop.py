@@ -8,6 +8,8 @@ import numpy as np
 from openmm_cg.cli import main
 from support.models import coil
 
+# SOP-GPU takes ln(1 - δ²/R²) in single precision, times 40 kcal/mol, for each of WW's 33 bonds.
+BOND_ENERGY_ROUNDING = 33 * 40 * 2.0**-24
 BEADS = 8
 POSITIONS = np.round(10 * coil(BEADS), 3)  # Å
 CONTACTS = [(0, 4), (2, 7)]
@@ -57,6 +59,8 @@ def assert_table(path, reference):
         ours[0, 4] = 0
     last_digit = 10.0 ** -len(reference.read_text().split()[1].partition(".")[2])
     floor = np.maximum(1.5 * last_digit, 5e-4 * np.abs(theirs).max(axis=0))
+    if reference.name.startswith("energy"):
+        floor[2] = max(floor[2], BOND_ENERGY_ROUNDING)
     for column in range(theirs.shape[1]):
         np.testing.assert_allclose(
             ours[:, column], theirs[:, column], 5e-3, floor[column], err_msg=f"{path}, {column}"

@@ -89,7 +89,7 @@ class PullingWriter(Writer):
 
 @dataclass(frozen=True)
 class PlaneWriter(Writer):
-    """Step, how far plane and base have moved, the forces on the plane, and the groups' distance."""
+    """Step, the shifts of plane and base, the two forces on the plane, and the extension."""
 
     fixed: Sequence[int]
     pulled: Sequence[int]

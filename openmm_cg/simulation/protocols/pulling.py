@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, SupportsFloat
 
 import numpy as np
 import openmm
@@ -30,7 +30,7 @@ class Reading(NamedTuple):
     force: Quantity
 
     @classmethod
-    def of(cls, extension: float, force: float) -> "Reading":
+    def of(cls, extension: SupportsFloat, force: SupportsFloat) -> "Reading":
         return cls(float(extension) * unit.nanometer, float(force) * _MOLECULAR_FORCE)
 
 

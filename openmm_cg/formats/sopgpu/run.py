@@ -1,0 +1,128 @@
+"""The meaning of a SOP-GPU configuration: its keywords as the settings of its runs."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from openmm_cg.common.arrays import Floats
+from openmm_cg.common.errors import InputError
+from openmm_cg.common.units import ANGSTROM, KCAL
+from openmm_cg.formats.sopgpu import indentation, keywords, protocols
+from openmm_cg.formats.sopgpu.config import Config, words_of
+from openmm_cg.formats.sopgpu.files import OutputPlan, check_destinations
+from openmm_cg.formats.sopgpu.topology import (
+    Topology,
+    read_coordinates,
+    read_topology,
+    sop_model,
+)
+from openmm_cg.model import Model
+from openmm_cg.simulation import Dynamics, Overrides, RunSettings
+from openmm_cg.simulation.methods import UniformBrownian, UnstackedBrownian
+from openmm_cg.simulation.protocols.travel import TravelMeter
+
+_TELLTALE_KEYWORDS = {"topology", "coordinates", "numsteps", "timestep"}
+_CUTOFFS = ("pairs_cutoff", "pairlist_cutoff", "pairs_threshold")
+
+
+def is_configuration(text: str) -> bool:
+    lines = filter(None, map(words_of, text.split("\n")))
+    return any(words[0].split("=")[0] in _TELLTALE_KEYWORDS for words in lines)
+
+
+def read_sop_runs(path: Path, overrides: Overrides) -> list[RunSettings]:
+    config = Config(path, (*keywords.KEYWORDS, *indentation.KEYWORDS))
+    _check_purpose(config)
+    keywords.refuse_retired_keywords(config)
+    steps = config.require("numsteps") if overrides.steps is None else overrides.steps
+    numbers = _run_numbers(config)
+    sources = [config.input_path("coordinates", number) for number in numbers]
+    topology = read_topology(config.input_path("topology"))
+    starts = {source: read_coordinates(source, len(topology)) for source in set(sources)}
+    model = _model(config, topology, starts[sources[0]])
+
+    pulling, planes = protocols.read_pulling(config, model), protocols.read_planes(config, model)
+    if pulling:
+        model.beads.masses[list(pulling.fixed)] = 0
+    meter = TravelMeter(min(config.get("nav"), config.get("outputtiming")))
+    job = RunSettings(
+        model=model,
+        dynamics=_dynamics(config, can_be_stacked=not planes or len(starts) == 1),
+        steps=steps,
+        runs_in_job=len(numbers),
+        protocols=tuple(filter(None, (meter, protocols.read_heating(config), pulling, planes))),
+        seed=config.get("seed"),
+        platform=overrides.platform,
+        threads=overrides.threads,
+        resume=overrides.resume,
+    )
+    plan = OutputPlan(config, topology, job, numbers)
+    runs = []
+    for number, source in zip(numbers, sources, strict=True):
+        own = replace(model, beads=replace(model.beads, positions=starts[source]))
+        run = replace(job, model=own, trajectory=number, outputs=plan.outputs(number))
+        runs.append(indentation.with_indentation(config, run))
+    check_destinations(config, runs, sources)
+    _warn(config)
+    return runs
+
+
+def _check_purpose(config: Config) -> None:
+    if "structure" in config and "timestep" not in config:
+        raise InputError(
+            "this file describes a topology, not a run",
+            "Give it to 'openmm-cg sop-top' or 'openmm-cg sop-top2'.",
+            config.path,
+        )
+
+
+def _run_numbers(config: Config) -> range:
+    if (number := config.get("run")) < -1:
+        raise config.error("run", f"'run' is {number}", "Give 0 or more, or -1 for many runs.")
+    if number >= 0:
+        for name in ("firstrun", "runnum"):
+            if name in config:
+                config.warn(name, "has no effect, because 'run' names one run")
+        return range(number, number + 1)
+    if "firstrun" not in config and "runnum" not in config:
+        raise InputError(
+            "the run has no number", "Add 'run 1', or 'firstrun 1' and 'runnum N'.", config.path
+        )
+    first = config.require("firstrun", "runnum")
+    return range(first, first + config.require("runnum", "firstrun"))
+
+
+def _model(config: Config, topology: Topology, positions: Floats) -> Model:
+    return sop_model(
+        topology,
+        positions,
+        spring=config.get("kspring_cov") * protocols.STIFFNESS,
+        limit=config.get("R_limit") * ANGSTROM,
+        repulsion=config.get("el") * KCAL,
+        diameter=config.get("a") * ANGSTROM,
+        cutoff=min(map(config.get, _CUTOFFS)) * ANGSTROM,
+    )
+
+
+def _dynamics(config: Config, can_be_stacked: bool) -> Dynamics:
+    _refuse_hydrodynamics(config)
+    thermal_energy = 0.0 if config.get("minimization") else config.get("temperature")
+    return (UniformBrownian if can_be_stacked else UnstackedBrownian)(
+        step_size=protocols.step_size(config),
+        temperature=thermal_energy * protocols.KELVIN,
+        mobility=protocols.mobility(config),
+    )
+
+
+def _refuse_hydrodynamics(config: Config) -> None:
+    if config.get("hi_on"):
+        raise config.error(
+            "hi_on",
+            "'hi_on' asks for hydrodynamic interactions, which this version does not have",
+            "Write 'hi_on off' to run without them.",
+        )
+
+
+def _warn(config: Config) -> None:
+    if device := config.get("device"):
+        config.warn("device", f"has no effect; to use that GPU, set CUDA_VISIBLE_DEVICES={device}")
+    config.warn_of_unused_keys()

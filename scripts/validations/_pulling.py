@@ -1,0 +1,56 @@
+"""Force ramps on SOP models, through a configuration file as a user would run them."""
+
+import os
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from openmm_cg.formats.runs import read_run
+from openmm_cg.simulation import Overrides, run
+
+PICONEWTONS = 69.477  # in a kcal/mol/Å
+STEP, PERIOD, RUNS = 0.08, 1000, 16
+SECONDS_IN_A_PERIOD = PERIOD * STEP * 248e-12
+
+
+def pull(topology, coordinates, last_bead, deltax, distance):
+    """By run and row: the extension in nm, the force in pN, and the native contacts."""
+    keywords = {
+        "topology": topology,
+        "coordinates": coordinates,
+        "numsteps": round(distance / deltax) * PERIOD,
+        "timestep": STEP,
+        "seed": 1,
+        "firstrun": 1,
+        "runnum": RUNS,
+        "pulling": "on",
+        "fixed": 0,
+        "fixedEnd": 0,
+        "pulled": last_bead,
+        "pulledEnd": last_bead,
+        "deltax": deltax,
+        "outputtiming": PERIOD,
+        "dcdfreq": 10**9,
+        "restartfreq": 10**9,
+        "printruns": 0,
+    }
+    home = Path.cwd()
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        try:
+            Path("pull.sop").write_text("".join(f"{k} {v}\n" for k, v in keywords.items()))
+            run(*read_run(Path("pull.sop"), Overrides(platform="JIT", threads=1)))
+            pulls, energies = _tables("pull"), _tables("energy")
+        finally:
+            os.chdir(home)
+    return pulls[..., 2] / 10, pulls[..., 3] * PICONEWTONS, energies[..., 6]
+
+
+def speed(deltax):
+    """In µm/s."""
+    return deltax * 1e-4 / SECONDS_IN_A_PERIOD
+
+
+def _tables(kind):
+    return np.array([np.loadtxt(f"{kind}.unnamed_{n + 1}.dat") for n in range(RUNS)])
