@@ -29,6 +29,8 @@ MODELS = {
     "beta40": "a peptide with backbone and side beads, from its sequence",
     "dna": "double-stranded DNA, linear or circular",
     "rna": "RNA with a given secondary structure",
+    "sop": "self-organized polymer, for pulling and indenting proteins",
+    "go": "structure-based model of protein folding, after Clementi, Nymeyer and Onuchic",
 }
 
 

@@ -1,4 +1,4 @@
-"""What the commands that bear the names of RedMD's programs share."""
+"""What the commands that bear the names of the old programs share."""
 
 import argparse
 import gzip

@@ -29,6 +29,12 @@ class Beads:
     def __len__(self) -> int:
         return len(self.positions)
 
+    def take(self, rows: Ints) -> "Beads":
+        """The beads in these rows, which may repeat."""
+        columns = {name: each[rows] for name, each in vars(self).items() if name != "properties"}
+        properties = {name: column[rows] for name, column in self.properties.items()}
+        return Beads(**columns, properties=properties)
+
     def label(self, bead: int) -> str:
         """A bead as messages name it: `CA of ILE A:50`."""
         residue = f"{self.residue_numbers[bead]}{self.insertion_codes[bead]}"

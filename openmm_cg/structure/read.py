@@ -36,12 +36,13 @@ def read_structure(path: PathLike, assembly: str | None = None) -> Structure:
     """
     source = os.fspath(path)
     try:
-        return _structure(_read_entry(source), assembly, source)
+        return _structure(read_entry(source), assembly, source)
     except InputError as error:
         raise error.at(source) from None
 
 
-def _read_entry(source: str) -> Entry:
+def read_entry(source: str) -> Entry:
+    """What a file of any format says, with its ligands and its own names."""
     text = read_text(source)
     if _XML.match(text):
         del text

@@ -1,4 +1,4 @@
-"""The potentials as manuals and papers print them, in NumPy. They share no code with the package."""
+"""The potentials as their sources print them, in NumPy. They share no code with the package."""
 
 import numpy as np
 from scipy import constants

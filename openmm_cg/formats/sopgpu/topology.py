@@ -110,7 +110,7 @@ def read_coordinates(path: PathLike, count: int) -> Floats:
             "Give the coordinates that were written with this topology.",
             path,
         )
-    return np.array(list(_parsed(path, records, _position))) * ANGSTROM
+    return np.multiply(list(_parsed(path, records, _position)), ANGSTROM, dtype=np.float64)
 
 
 def _position(record: str) -> list[float]:
