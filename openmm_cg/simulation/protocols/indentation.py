@@ -46,8 +46,9 @@ _TIP_ENERGY = (
     "w = 1/(sqrt((x - tip_x)^2 + (y - tip_y)^2 + (z - tip_z)^2) - tip_radius)"
 )
 # The force of that energy at `place`. Asking OpenMM for it would cost a second evaluation.
+# It has no 1/x, which OpenCL cannot compile in a per-dof statement in mixed precision.
 _TIP_FORCE = (
-    "push = arm*((12*tip_c12*w^6 + 6*tip_c6)*w^7/r); w = 1/(r - tip_radius);"
+    "push = arm*((12*tip_c12/gap^6 + 6*tip_c6)/(gap^7*r)); gap = r - tip_radius;"
     "r = sqrt(dot(arm, arm)); arm = {place} - vector(tip_x, tip_y, tip_z)"
 )
 # What is averaged over the tip's moves, each as the variable tip_mean_NAME.

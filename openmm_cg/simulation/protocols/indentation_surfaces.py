@@ -2,8 +2,9 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import openmm
@@ -16,6 +17,8 @@ from openmm_cg.simulation.protocols.base import components, in_units, unit_vecto
 
 # 0.01 pN, in kJ/mol/nm: the most that a discrete surface's far points may be left out for.
 _NEGLIGIBLE_FORCE = 0.00602
+# The time that OpenMM takes to differentiate an expression grows steeply with its length.
+_MOST_POINTS_IN_A_TERM = 7
 
 
 def positive(value: Quantity, wanted: unit.Unit, what: str) -> float:
@@ -39,16 +42,16 @@ def axes_across(normal: Floats) -> tuple[Floats, Floats]:
 
 
 def external_force(
-    energy: str, parameters: Mapping[str, float], beads: int, rows: int = 1
+    energy: str, parameters: Mapping[str, float], beads: int, **each: Sequence[int]
 ) -> openmm.CustomExternalForce:
-    """A force on every bead, which is summed over `rows` values of `row` if there are several."""
+    """A force on every bead, which is summed over all combinations of the values in `each`."""
     force = openmm.CustomExternalForce(energy)
-    for parameter, value in parameters.items():
-        force.addGlobalParameter(parameter, value)
-    force.addPerParticleParameter("row")
-    for bead in range(beads):
-        for row in range(rows):
-            force.addParticle(bead, [row])
+    for name, value in parameters.items():
+        force.addGlobalParameter(name, value)
+    for name in each:
+        force.addPerParticleParameter(name)
+    for bead, *values in product(range(beads), *each.values()):
+        force.addParticle(bead, values)
     return force
 
 
@@ -165,7 +168,7 @@ class DiscreteSurface(Surface):
         return widest
 
     def _create_force(self, beads: int) -> openmm.Force:
-        """A bead finds its square by rounding, and has one term for each row of it.
+        """A bead finds its square by rounding, and has one term for each piece of each row.
 
         So the System needs no particles for the points, and no list of pairs.
         """
@@ -178,13 +181,16 @@ class DiscreteSurface(Surface):
             "surface_middle": self.size // 2,
             "surface_last": self.size - width,
         }
-        columns = range(width)
-        lines = [" + ".join(f"e{j}" for j in columns)]
+        columns = range(math.ceil(width / math.ceil(width / _MOST_POINTS_IN_A_TERM)))
+        # The last piece of a row may reach past the square.
+        whole = width % len(columns) or len(columns)
+        masks = [f"*step({width - j - 0.5} - column)" * (j >= whole) for j in columns]
+        lines = [" + ".join(f"e{j}{masks[j]}" for j in columns)]
         for j in columns:
             lines += [
                 f"e{j} = step(surface_reach - s{j})*(surface_c12*w{j}^3 + surface_c6)*w{j}^3",
                 f"w{j} = 1/s{j}",
-                f"s{j} = off_row + surface_cell*(dv - {j})^2",
+                f"s{j} = off_row + surface_cell*(dv - column - {j})^2",
             ]
         lines.append(f"off_row = ({_along('normal')})^2 + surface_cell*(du - row)^2")
         for axis in "uv":
@@ -192,7 +198,8 @@ class DiscreteSurface(Surface):
                 f"d{axis} = {axis} - max(0, min(surface_last, floor({axis} + 1 - {width}/2)))",
                 f"{axis} = surface_middle + {_along(axis)}",
             ]
-        return external_force("; ".join(lines), parameters, beads, width)
+        pieces = range(0, width, len(columns))
+        return external_force("; ".join(lines), parameters, beads, row=range(width), column=pieces)
 
 
 def _along(vector: str) -> str:

@@ -77,6 +77,7 @@ def test_the_flat_surface(legacy):
         (4, 0.3, 4, 0.5, 1e-9),  # Beads lie beyond its edges.
         (9, 0.4, 1.1, 0.5, 1e-9),  # The cut-off sets the range.
         (8, 0.4, 0.95, 0.5, 1e-9),
+        (9, 0.2, 4, 0.5, 1e-9),  # Rows come in two pieces.
         (51, 0.25, 4, 0.2, 0.01 * PICONEWTON),  # Far points are left out.
     ],
 )
