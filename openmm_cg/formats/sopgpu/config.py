@@ -220,6 +220,8 @@ class Config:
             return
         if "=" in name or text.startswith("="):
             raise InputError("this file takes no '='", "Write 'key value'.", self.path, line)
+        if not name.isprintable():
+            raise InputError(f"{name!r} has hidden characters", "Retype it.", self.path, line)
         if not text:
             raise InputError(f"'{name}' has no value", "Give one after it.", self.path, line)
         if name in self._aliases:

@@ -58,6 +58,7 @@ def test_nothing_passes_silently(read, caplog, text, name, value, warning):
     [
         ("zeta", "has no value"),
         ("zeta = 5", "no '='"),
+        ("\x1b[1mzeta 5", "hidden characters"),
         ("zeta 0", "above 0"),
         ("zeta 0,5", "comma"),
         ("nav 2.5", "whole number"),

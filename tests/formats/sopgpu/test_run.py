@@ -1,12 +1,14 @@
 """Runs of a small model of our own, through the command line."""
 
+import runpy
+import shutil
 import struct
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from support.sop import BEADS, POSITIONS, dcd_frames, pdb_positions, run_toy, write_pdb
+from support.sop import BEADS, POSITIONS, dcd_frames, pdb_positions, run_file, run_toy, write_pdb
 
 ENDS = {"pulling": "on", "fixed": 0, "pulled": 7, "fixedEnd": 0, "pulledEnd": 7}
 RAMP = ENDS | {"deltax": 0.5}
@@ -129,3 +131,13 @@ def test_bad_input_is_refused_before_anything_is_written(changes, message, capsy
     assert run_toy(**changes) == 2
     assert message in capsys.readouterr().err
     assert len(list(Path().iterdir())) == 3
+
+
+def test_our_example(capsys):
+    example = Path(__file__).parents[3] / "examples/sop-pulling"
+    shutil.copytree(example, ".", dirs_exist_ok=True)
+    runpy.run_path("make_model.py")
+    capsys.readouterr()
+    assert run_file("pull.sop", "JIT", "--steps", "2000") == 0
+    assert "warning" not in capsys.readouterr().err
+    assert np.loadtxt("output/pull_16.dat").shape == (3, 7)
