@@ -6,8 +6,9 @@ that stands still, and OpenMM's BrownianIntegrator; it writes nothing. Start-up 
 
 import sys
 import time
-from contextlib import chdir
+from contextlib import chdir, redirect_stdout
 from dataclasses import replace
+from io import StringIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -90,7 +91,8 @@ def _time(runs, steps_in_a_second, options):
     runs = [replace(each, steps=2 * laps.period) for each in runs]
     runs[-1] = replace(runs[-1], outputs=(*runs[-1].outputs, laps))
     for _ in range(options.rounds):
-        simulation.run(*runs)
+        with redirect_stdout(StringIO()):
+            simulation.run(*runs)
         timings["ours"].append((stopwatch.times[-1] - stopwatch.times[-2]) / steps / len(runs))
         timings["OpenMM"] += race({"peer": peer}, replace(options, rounds=1))["peer"]
     return timings
