@@ -19,7 +19,7 @@ _LEAST_SEPARATION = 4
 
 def build(structure: Structure, parameters: Parameters) -> Model:
     backbone = trace_backbone(structure, nucleotides=False)
-    beads, epsilon = backbone.beads, parameters["epsilon"]
+    beads, epsilon = backbone.beads, parameters["energyUnit"]
     is_heavy = ~np.isin(structure.atoms.elements, ("H", "D"))
     close = touching_residues(structure, backbone, is_heavy, parameters["contactCutoff"])
     contacts = apart_in_sequence(beads, close, _LEAST_SEPARATION)
