@@ -27,7 +27,7 @@ class _Draft:
 def statements(path: Path) -> Iterator[tuple[int, str, list[str]]]:
     """The line, keyword and arguments of each statement of a file in CHARMM's style."""
     for line, text in enumerate(read_text(path).split("\n"), start=1):
-        words = text.strip("\ufeff\x1a").partition("!")[0].split()
+        words = text.replace("\0", " ").strip("\ufeff\x1a").partition("!")[0].split()
         if words and not words[0].startswith(("#", "*")):
             yield line, words[0].upper(), words[1:]
 
