@@ -30,6 +30,8 @@ from benchmarks.harness import (
 from openmm_cg import simulation
 from openmm_cg.formats.runs import read_run
 from openmm_cg.formats.sopgpu.protocols import FRICTION, KELVIN, TIME_UNIT
+from openmm_cg.simulation.protocols.indentation import Indentation
+from openmm_cg.simulation.protocols.indentation_surfaces import DiscreteSurface
 
 WW, PROTOFILAMENT = "WW/ww_1-100_equil.sop", "Protofilament/PF8_vf_30.0_R_100.sop"
 # The example, lines that are added to it, and about how many steps take a second.
@@ -131,10 +133,10 @@ def _indent(path, platform):
     positions = model.beads.positions
     top, bottom = positions[positions[:, 2].argmax()], positions[positions[:, 2].argmin()]
     up = np.array([0, 0, 1])
-    mica = cg.DiscreteSurface(
+    mica = DiscreteSurface(
         position=bottom - up, normal=up, size=35, spacing=1.2, sigma=1, epsilon=0.84, a=1, b=-2
     )
-    indentation = cg.Indentation(
+    indentation = Indentation(
         base=top + 10.3 * up,
         direction=-up,
         speed=30 * unit.micrometer / unit.second,
