@@ -10,11 +10,11 @@ from openmm_cg.formats.runs import read_run
 from openmm_cg.simulation import Overrides, run
 
 PICONEWTONS = 69.477  # in a kcal/mol/Å
-STEP, PERIOD, RUNS = 0.08, 1000, 16
+STEP, PERIOD = 0.16, 1000
 SECONDS_IN_A_PERIOD = PERIOD * STEP * 248e-12
 
 
-def pull(topology, coordinates, last_bead, deltax, distance):
+def pull(topology, coordinates, last_bead, deltax, distance, runs):
     """By run and row: the extension in nm, the force in pN, and the native contacts."""
     keywords = {
         "topology": topology,
@@ -23,7 +23,7 @@ def pull(topology, coordinates, last_bead, deltax, distance):
         "timestep": STEP,
         "seed": 1,
         "firstrun": 1,
-        "runnum": RUNS,
+        "runnum": runs,
         "pulling": "on",
         "fixed": 0,
         "fixedEnd": 0,
@@ -41,7 +41,7 @@ def pull(topology, coordinates, last_bead, deltax, distance):
         try:
             Path("pull.sop").write_text("".join(f"{k} {v}\n" for k, v in keywords.items()))
             run(*read_run(Path("pull.sop"), Overrides(platform="JIT", threads=1)))
-            pulls, energies = _tables("pull"), _tables("energy")
+            pulls, energies = _tables("pull", runs), _tables("energy", runs)
         finally:
             os.chdir(home)
     return pulls[..., 2] / 10, pulls[..., 3] * PICONEWTONS, energies[..., 6]
@@ -52,5 +52,5 @@ def speed(deltax):
     return deltax * 1e-4 / SECONDS_IN_A_PERIOD
 
 
-def _tables(kind):
-    return np.array([np.loadtxt(f"{kind}.unnamed_{n + 1}.dat") for n in range(RUNS)])
+def _tables(kind, runs):
+    return np.array([np.loadtxt(f"{kind}.unnamed_{n + 1}.dat") for n in range(runs)])

@@ -1,18 +1,22 @@
 """The unfolding force of the WW domain at several pulling speeds."""
 
 import numpy as np
-from validations._pulling import RUNS, pull, speed
+from validations._pulling import pull, speed
 
-DISTANCE = 90
+RUNS = 16
+# The base's jump, and how far it goes, in Å.
+RAMPS = {0.1: 60, 0.3: 75, 0.9: 95}
+# In nm. The ends of the folded domain are 0.9 nm apart.
+OPENED = 3
 
 
 def run(data):
     files = data / "sop/WW/topologies/ww.top", data / "sop/WW/structures/ww.pdb"
-    print("| Speed, µm/s | Unfolded runs | Unfolding force, pN |")
-    for deltax in (0.02, 0.06, 0.2, 0.6):
-        _, force, contacts = pull(*files, 33, deltax, DISTANCE)
-        # The highest force before half of the native contacts are lost.
-        is_unfolded = np.logical_or.accumulate(contacts < contacts[0, 0] / 2, axis=1)
-        peaks = np.where(is_unfolded, 0, force).max(axis=1)
-        mean, error = peaks.mean(), peaks.std(ddof=1) / np.sqrt(RUNS)
-        print(f"| {speed(deltax):.0f} | {is_unfolded[:, -1].sum()} | {mean:.0f} ± {error:.0f} |")
+    print("| Speed, µm/s | Runs that opened | Highest force before, pN | Contacts left |")
+    for deltax, distance in RAMPS.items():
+        extension, force, contacts = pull(*files, 33, deltax, distance, RUNS)
+        is_open = np.logical_or.accumulate(extension > OPENED, axis=1)
+        peaks = np.where(is_open, 0, force).max(axis=1)
+        left = contacts[np.arange(RUNS), is_open.argmax(axis=1)].mean()
+        peak = f"{peaks.mean():.0f} ± {peaks.std(ddof=1) / np.sqrt(RUNS):.0f}"
+        print(f"| {speed(deltax):.0f} | {is_open[:, -1].sum()} | {peak} | {left:.0f} |", flush=True)
