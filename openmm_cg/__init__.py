@@ -23,19 +23,35 @@ if TYPE_CHECKING:
     from openmm_cg.model import Beads, Model, NonbondedTerm, Term
     from openmm_cg.simulation import Simulation
     from openmm_cg.simulation.minimisation import Minimiser
+    from openmm_cg.simulation.protocols import (
+        DiscreteSurface,
+        FlatSurface,
+        ForceClamp,
+        ForceRamp,
+        Heating,
+        Indentation,
+        PlanePulling,
+    )
 
 __all__ = [
     "BAOABIntegrator",
     "BBKIntegrator",
     "Beads",
     "BerendsenIntegrator",
+    "DiscreteSurface",
     "ErmakMcCammonIntegrator",
+    "FlatSurface",
+    "ForceClamp",
+    "ForceRamp",
+    "Heating",
+    "Indentation",
     "InputError",
     "LeapfrogIntegrator",
     "Minimiser",
     "Model",
     "MomentumScalingIntegrator",
     "NonbondedTerm",
+    "PlanePulling",
     "Simulation",
     "SimulationError",
     "Term",
@@ -61,6 +77,15 @@ _ROOMS = {
     "model": ["Beads", "Model", "NonbondedTerm", "Term"],
     "simulation": ["Simulation"],
     "simulation.minimisation": ["Minimiser"],
+    "simulation.protocols": [
+        "DiscreteSurface",
+        "FlatSurface",
+        "ForceClamp",
+        "ForceRamp",
+        "Heating",
+        "Indentation",
+        "PlanePulling",
+    ],
 }
 
 

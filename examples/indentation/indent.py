@@ -39,5 +39,5 @@ simulation = cg.Simulation(model, integrator, protocols=[indentation])
 print("travel/nm  depth/nm  force/pN")
 for _ in range(rows):
     simulation.step(steps // rows)
-    force, depth, travel = indentation.read(simulation)
+    force, depth, travel = indentation.measure(simulation)
     print(f"{travel / nm:9.3f} {depth / nm:9.3f} {force / unit.piconewton:9.1f}")

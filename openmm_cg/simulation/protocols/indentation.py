@@ -113,7 +113,7 @@ class Indentation(Wall, Protocol):
             raise InputError("there is no surface to move", "Give one, or move the cantilever.")
         check_period(self.period if self.averaging is None else self.averaging)
 
-    def read(self, simulation: Simulation) -> Reading:
+    def measure(self, simulation: Simulation) -> Reading:
         def along(name: str) -> float:
             return float(self.direction @ [simulation.variable(f"{name}_{c}") for c in AXES])
 

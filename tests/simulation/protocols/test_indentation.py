@@ -138,7 +138,7 @@ def test_pressing_and_retracting(platform, changes, free):
     force, depth = -np.mean(means[-4:], axis=0) @ NORMAL, (ABOVE - tip) @ NORMAL
     if protocol.move_surface:
         force, depth = -force, travel - depth
-    reading = protocol.read(simulation)
+    reading = protocol.measure(simulation)
     assert reading.force / unit.piconewton == pytest.approx(force / PICONEWTON, rel=1e-4)
     assert reading.depth / unit.nanometer == pytest.approx(depth, abs=1e-6)
     assert reading.travel / unit.nanometer == pytest.approx(0.012)
