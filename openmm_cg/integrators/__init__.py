@@ -2,18 +2,32 @@
 
 from openmm_cg.integrators.brownian import WATER_VISCOSITY, ErmakMcCammonIntegrator
 from openmm_cg.integrators.constraints import RigidBonds
+from openmm_cg.integrators.hydrodynamics import (
+    NOISES,
+    TEA,
+    Cholesky,
+    HydrodynamicIntegrator,
+    Lanczos,
+    Noise,
+)
 from openmm_cg.integrators.langevin import BAOABIntegrator, BBKIntegrator
 from openmm_cg.integrators.thermostats import BerendsenIntegrator, MomentumScalingIntegrator
 from openmm_cg.integrators.verlet import LeapfrogIntegrator, VelocityVerletIntegrator
 
 __all__ = [
+    "NOISES",
+    "TEA",
     "WATER_VISCOSITY",
     "BAOABIntegrator",
     "BBKIntegrator",
     "BerendsenIntegrator",
+    "Cholesky",
     "ErmakMcCammonIntegrator",
+    "HydrodynamicIntegrator",
+    "Lanczos",
     "LeapfrogIntegrator",
     "MomentumScalingIntegrator",
+    "Noise",
     "RigidBonds",
     "VelocityVerletIntegrator",
 ]

@@ -35,7 +35,7 @@ class ErmakMcCammonIntegrator(ThermalIntegrator):
         if (radii is None) == (mobility is None):
             raise InputError("Brownian dynamics needs radii or a mobility", "Give one of the two.")
         if mobility is None:
-            mobility = _stokes_mobility(radii, viscosity)
+            mobility = stokes_mobility(radii, viscosity)
         self._add_mobility(magnitudes(mobility, unit.picosecond / unit.dalton, "mobility").ravel())
         self.addComputePerDof("x", "x + mobility*dt*f + sqrt(2*kT*mobility*dt)*gaussian")
         self.addConstrainPositions()
@@ -50,7 +50,7 @@ class ErmakMcCammonIntegrator(ThermalIntegrator):
             self.setPerDofVariable(index, np.repeat(values[:, None], 3, axis=1))
 
 
-def _stokes_mobility(radii: Quantity, viscosity: Quantity) -> Floats:
+def stokes_mobility(radii: Quantity, viscosity: Quantity) -> Floats:
     if unit.is_quantity(viscosity) and viscosity.unit.is_compatible(WATER_VISCOSITY.unit):
         viscosity = viscosity * unit.AVOGADRO_CONSTANT_NA  # OpenMM's masses are per mole.
     eta = magnitude(viscosity, unit.dalton / unit.nanometer / unit.picosecond, "viscosity")

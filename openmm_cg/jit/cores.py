@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
+from openmm_cg.jit.prelude import Prelude
 from openmm_cg.jit.reading.system import System
 
 # Rough nanoseconds of one step, and the least that repays a thread for meeting the others.
@@ -13,12 +14,16 @@ _LEAST_PER_THREAD = 15_000
 _allowance: int | None = None
 
 
-def useful_threads(system: System) -> int:
+def useful_threads(system: System, prelude: Prelude | None) -> int:
     """Judged from the System alone, never by a clock, because it sets the order of sums."""
     beads = len(system.masses)
     work: float = beads * (_PER_BEAD + _PER_BEAD_IN_PAIR_FORCE * len(system.pair_forces))
     work += sum(force.beads.size for force in system.listed_forces) * _PER_LISTED_BEAD
-    return max(1, int(work / _LEAST_PER_THREAD))
+    return threads_for(work + (prelude.nanoseconds(beads) if prelude else 0))
+
+
+def threads_for(nanoseconds: float) -> int:
+    return max(1, int(nanoseconds / _LEAST_PER_THREAD))
 
 
 def available_cores() -> int:

@@ -17,7 +17,7 @@ from openmm_cg.jit.state import State
 from openmm_cg.jit.team import Team
 
 ALL_GROUPS = 2**GROUPS - 1
-_FAILURES = {
+_FAILURES: dict[int, str] = {
     Outcome.NOT_FINITE: "Particle coordinate is NaN or infinite",
     Outcome.CONSTRAINTS_UNMET: "The constraints could not be satisfied",
 }
@@ -28,7 +28,7 @@ _LEAST_WORK_FOR_WAKING = 32
 class Machine:
     def __init__(self, system: System, program: Program, threads: int | None) -> None:
         cores = available_cores()
-        self._work_per_step = useful_threads(system)
+        self._work_per_step = useful_threads(system, program.prelude)
         self._team = Team(min(threads or cores, self._work_per_step))
         self.parts = self._team.parts
         self.threads = min(self._team.parts, cores)
@@ -36,6 +36,7 @@ class Machine:
         self.state = State(system.masses, program.per_dof_names, globals_, self._team)
         self.evaluator = Evaluator(system, self.state, self._team)
         self.stepper = Stepper(system, program, self.evaluator, self.state, self._team)
+        self._failures = {**_FAILURES, **(program.prelude.failures if program.prelude else {})}
         self._library = Library(entry_points(self.stepper, self.evaluator))
 
     @property
@@ -70,7 +71,7 @@ class Machine:
             raise MemoryError("there is no room for the list of nonbonded pairs")
         if outcome != Outcome.DONE:
             self.evaluator.forget_lists()
-            failure = _FAILURES[Outcome(outcome)]
+            failure = self._failures[outcome]
             raise openmm.OpenMMException(f"{failure} in step {self.step_count + 1}")
 
 

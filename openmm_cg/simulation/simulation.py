@@ -14,6 +14,7 @@ from openmm import app
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.units import plain
+from openmm_cg.integrators import HydrodynamicIntegrator
 from openmm_cg.jit import Engine
 from openmm_cg.model import Model
 from openmm_cg.simulation.platforms import choose_platform
@@ -55,6 +56,8 @@ class Simulation(app.Simulation):
             model.topology, system, integrator, choice.openmm_platform, choice.properties
         )
         self.context.setPositions(model.beads.positions)
+        if isinstance(integrator, HydrodynamicIntegrator):
+            integrator.attach(self.context, threads)
         self.model = model
         self._block_steps = 10
         self._engine = Engine(self.context, threads) if choice.name == "JIT" else None

@@ -131,7 +131,7 @@ def assert_same_run(create, system):
 )
 @pytest.mark.parametrize("parts", [1, 2])
 def test_custom_integrators(create, parts, monkeypatch):
-    monkeypatch.setattr(machine, "useful_threads", lambda system: 100 * (parts - 1) + 1)
+    monkeypatch.setattr(machine, "useful_threads", lambda *_: 100 * (parts - 1) + 1)
     contexts = assert_same_run(create, chain())
     expected, actual = (context.getIntegrator() for context in contexts)
     for index in range(expected.getNumGlobalVariables()):
@@ -155,7 +155,7 @@ def test_custom_integrators(create, parts, monkeypatch):
 )
 @pytest.mark.parametrize("constrained", [False, True], ids=["free", "constrained"])
 def test_integrators_without_noise(create, constrained, monkeypatch):
-    monkeypatch.setattr(machine, "useful_threads", lambda system: 100)
+    monkeypatch.setattr(machine, "useful_threads", lambda *_: 100)
     _, context = assert_same_run(create, chain(constrained))
     assert context.getTime()._value == pytest.approx(0.25)
 

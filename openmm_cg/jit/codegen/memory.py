@@ -148,7 +148,7 @@ class CFunction:
     def __init__(self, function: Any) -> None:
         self.word = ctypes.cast(function, ctypes.c_void_p).value or 0
 
-    def __call__(self, *args: Value) -> Value:
+    def __call__(self, *args: Value | Pointer) -> Value:
         address = current().read_slot(self, "ptr")
         return instruction(f"call i64 {address}({', '.join(map(str, args))})", I64)
 

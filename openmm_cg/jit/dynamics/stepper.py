@@ -49,16 +49,22 @@ class Stepper:
         self.groups = Buffer(I64, 1)
         self.next_step = team.replicated_words()
         self._program, self._evaluator, self._state, self._team = program, evaluator, state, team
+        self._prelude = program.prelude and program.prelude.bind(state, team)
         self._moves_forces = {"x", *system.parameters}
 
     def take_steps(self, worker: Value, steps: Value) -> Value:
-        """The entry point. It answers with an Outcome."""
+        """The entry point. It answers with an Outcome, or with a failure of the prelude."""
         self._worker, self._draws = worker, Variable(0)
         tick = Statement("global", TIME, variable(TIME) + variable("dt"))
         for _ in loop(0, steps):
             self._draws.value = 0
             if self.constraints.count:
                 self.constraints.remember_positions(worker)
+            if self._prelude:
+                self._update_forces("f")
+                failure = self._prelude(worker, self._draw(1))
+                with when(failure < 0):
+                    leave(failure)
             self._run([*self._program.statements, tick])
             self.next_step.row(worker)[0] += 1
         return constant(Outcome.DONE, I64)
@@ -103,8 +109,7 @@ class Stepper:
 
     def _sweep(self, sweep: Sweep) -> None:
         for name in sweep.forces:
-            updated = self._evaluator.update_forces(self._worker, self._groups_of(name))
-            self._insist(updated, Outcome.NOT_FINITE)
+            self._update_forces(name)
         energy = self._energy(*sweep.energies) if sweep.energies else constant(0, F64)
         sweep.run(self._worker, self._draw(len(sweep.draws)), energy)
         self._note_changes([*sweep.results, *sweep.sums])
@@ -119,6 +124,10 @@ class Stepper:
             if name in expression.variables:
                 variables[name] = getattr(self._draw(1), name)().x
         return Emitter(variables, self._program.tables)(expression)
+
+    def _update_forces(self, name: str) -> None:
+        updated = self._evaluator.update_forces(self._worker, self._groups_of(name))
+        self._insist(updated, Outcome.NOT_FINITE)
 
     def _energy(self, name: str) -> Value:
         updated = self._evaluator.update_energies(self._worker, self._groups_of(name))

@@ -10,6 +10,7 @@ from openmm_cg.jit.codegen.tables import Table
 from openmm_cg.jit.errors import UnsupportedError
 from openmm_cg.jit.expressions.algebra import ZERO, Expr
 from openmm_cg.jit.expressions.parser import parse
+from openmm_cg.jit.prelude import Prelude
 from openmm_cg.jit.reading.standard_integrators import as_custom
 from openmm_cg.jit.reading.system import read_tables
 
@@ -41,6 +42,7 @@ class Program:
     global_names: list[str]
     per_dof_names: list[str]
     tables: Mapping[str, Table]
+    prelude: Prelude | None
 
     def steering_variables(self) -> set[str]:
         """All that the conditions of blocks depend on, which a batch's trajectories must share."""
@@ -84,6 +86,7 @@ def read_integrator(integrator: openmm.Integrator) -> Program:
         global_names=list(map(integrator.getGlobalVariableName, globals_)),
         per_dof_names=list(map(integrator.getPerDofVariableName, per_dof)),
         tables=tables,
+        prelude=getattr(integrator, "prelude", None),
     )
 
 
