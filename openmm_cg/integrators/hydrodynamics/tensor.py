@@ -116,7 +116,7 @@ class Tensor:
     def sum_over_partners(
         self, row: Value, count: int, summands: Callable[[Value, Block], Sequence[Sequence[Value]]]
     ) -> list[Value]:
-        """For a row of beads, sums of the terms that `summands` gives for each other bead's block."""
+        """For a row of beads, sums of what `summands` gives for each other bead's block."""
         totals = [Variable(constant(0, F32, LANES)) for _ in range(count)]
         for other, block in self._blocks(row):
             for total, terms in zip(totals, summands(other, block), strict=True):
