@@ -142,6 +142,39 @@ class UnstackedBrownian(UniformBrownian):
 
 
 @dataclass(frozen=True)
+class Hydrodynamic(Brownian):
+    can_be_stacked: ClassVar[bool] = False
+    noise: integrators.Noise = field(kw_only=True)
+
+    def create_integrator(self, model: Model) -> openmm.CustomIntegrator:
+        radii = model.beads.properties["radius"]
+        return integrators.HydrodynamicIntegrator(
+            self.temperature,
+            self.step_size,
+            radii=radii,
+            viscosity=self.viscosity,
+            noise=self.noise,
+        )
+
+
+@dataclass(frozen=True)
+class UniformHydrodynamic(UnstackedBrownian):
+    """The `radius` sets the coupling alone, and leaves each bead its `mobility`."""
+
+    radius: float
+    noise: integrators.Noise
+
+    def create_integrator(self, model: Model) -> openmm.CustomIntegrator:
+        return integrators.HydrodynamicIntegrator(
+            self.temperature,
+            self.step_size,
+            radii=self.radius,
+            mobility=self.mobility,
+            noise=self.noise,
+        )
+
+
+@dataclass(frozen=True)
 class Timeless(Dynamics):
     """No dynamics: a run that only minimises, or the base of one that moves beads from Python."""
 

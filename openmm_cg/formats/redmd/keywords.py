@@ -28,6 +28,11 @@ def _one_of(*names: str) -> Callable[[str, str], str]:
     return chosen
 
 
+def _kind_of_noise(word: str, what: str) -> str | None:
+    answer = _one_of("lanczos", "tea", "cholesky", "yes", "no")(word, what)
+    return {"yes": "lanczos", "no": None}.get(answer, answer)
+
+
 def _path(word: str, what: str) -> Path:
     # Unlike Path.expanduser, this leaves a name alone if it is no user's.
     return Path(expanduser(word))  # noqa: PTH111
@@ -91,6 +96,8 @@ KEYWORDS = (
     Keyword("BD", _switch, "Brownian dynamics"),
     Keyword("hradius", _positive_real, "the hydrodynamic radius in Å", needs=("BD",)),
     Keyword("viscosity", _positive_real, "the solvent's viscosity in mPa·s", needs=("BD",)),
+    Keyword("hydrodynamics", _kind_of_noise, "the kind of hydrodynamic noise", needs=("BD",)),
+    Keyword("hydrodynamics_tol", _positive_real, "Lanczos's tolerance", needs=("hydrodynamics",)),
     Keyword("minimize", _switch, "minimisation"),
     Keyword("minimize_maxF", _real, "the force at which to stop in kcal/mol/Å", needs=_MINIMISING),
     Keyword("minimize_maxit", _count, "the most minimisation steps", needs=_MINIMISING),

@@ -9,6 +9,7 @@ from openmm_cg.common.errors import InputError
 from openmm_cg.common.units import ANGSTROM, KCAL
 from openmm_cg.formats.redmd.control import ControlFile
 from openmm_cg.formats.redmd.keywords import MODES
+from openmm_cg.integrators import NOISES, WATER_VISCOSITY, Lanczos
 from openmm_cg.model import Beads, Model
 from openmm_cg.sampling import DihedralMoves, MonteCarloMinimisation
 from openmm_cg.simulation import Dynamics, RunSettings, methods
@@ -58,10 +59,7 @@ def read_dynamics(control: ControlFile, mode: str, model: Model) -> Dynamics:
         return methods.Berendsen(step_size, temperature, _coupling_time(control))
     if mode == "BD":
         _set_radii(control, model)
-        if "viscosity" not in control:
-            return methods.Brownian(step_size, temperature)
-        viscosity = control.get("viscosity") * _MILLIPASCAL_SECOND
-        return methods.Brownian(step_size, temperature, viscosity)
+        return _brownian(control, step_size, temperature, len(model.beads))
     scheme = methods.BAOAB if control.get("langevin_alg_type") == "BAOAB" else methods.Langevin
     return scheme(step_size, temperature, control.require("gamma", mode))
 
@@ -112,6 +110,22 @@ def _coupling_time(control: ControlFile) -> float:
             "Give a longer one; the RedMD manual suggests 1000 steps.",
         )
     return float(tau)
+
+
+def _brownian(control: ControlFile, step_size: float, temperature: float, beads: int) -> Dynamics:
+    is_given = "viscosity" in control
+    viscosity = control.get("viscosity") * _MILLIPASCAL_SECOND if is_given else WATER_VISCOSITY
+    if not (kind := control.get("hydrodynamics")):
+        return methods.Brownian(step_size, temperature, viscosity)
+    noise = NOISES[kind]()
+    if "hydrodynamics_tol" in control and kind == "lanczos":
+        with control.blame("hydrodynamics_tol"):
+            noise = Lanczos(control.get("hydrodynamics_tol"))
+    elif "hydrodynamics_tol" in control:
+        control.warn("hydrodynamics_tol", f"has no effect with {kind} noise")
+    with control.blame("hydrodynamics"):
+        noise.check_size(beads)
+    return methods.Hydrodynamic(step_size, temperature, viscosity, noise=noise)
 
 
 def _set_radii(control: ControlFile, model: Model) -> None:

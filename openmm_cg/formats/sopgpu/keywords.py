@@ -68,6 +68,8 @@ KEYWORDS = (
     _hydrodynamic("capricious", kind.boolean, True),
     _hydrodynamic("unlisted", kind.boolean, True),
     _hydrodynamic("epsmax", kind.real, 999.0),
+    Keyword("hi_noise", kind.one_of("lanczos", "tea", "cholesky"), mode="hi_on"),
+    Keyword("hi_tolerance", kind.positive, 0.01, "hi_on"),
     # Pulling
     Keyword("pulling", kind.boolean, False),
     Keyword("fixed", kind.indices, mode="pulling"),

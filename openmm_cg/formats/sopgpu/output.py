@@ -8,15 +8,17 @@ import numpy as np
 from openmm_cg.common.arrays import Floats, Ints
 from openmm_cg.common.units import ANGSTROM, KCAL
 from openmm_cg.formats.sopgpu.protocols import FORCE
+from openmm_cg.integrators import TEA
 from openmm_cg.model import Beads
 from openmm_cg.simulation import Frame, Writer
+from openmm_cg.simulation.methods import UniformHydrodynamic
 from openmm_cg.simulation.pdb import COORDINATE, chain_letters, fill_in
 from openmm_cg.simulation.protocols.base import AXES
 from openmm_cg.simulation.protocols.travel import MEAN_SQUARE_STEP
 
 _TERMS = ("FENE", "NATIVE", "REPULSION")
 _HEADINGS = ("Step", "Run", "kT", "Bonds", "Native", "Repulsion", "Total", "Q", "Rg")
-_ENERGY_ROW = "%12d\t%8.5f\t%8.5f\t%8.5f\t%8.5f\t%8.5f\t%8d\t%8.5f\n"
+_ENERGY_ROW = "%12d\t%8.5f\t%8.5f\t%8.5f\t%8.5f\t%8.5f\t%8d\t%8.5f"
 _PULLING_ROW = "%12d" + "\t%.3f" * 6 + "\n"
 _PLANE_ROW = "%12d" + "\t%.6f" * 5 + "\n"
 _MOST_DECIMAL_SERIALS = 99_999
@@ -35,7 +37,11 @@ class EnergyWriter(Writer):
     computes_radius: bool
 
     def record(self, frame: Frame) -> bytes:
-        return (_ENERGY_ROW % (frame.step, *self.values(frame))).encode()
+        row = _ENERGY_ROW % (frame.step, *self.values(frame))
+        if isinstance(frame.dynamics, UniformHydrodynamic):
+            is_tea = isinstance(frame.dynamics.noise, TEA)
+            row += f"\t{frame.variable('tea_epsilon') if is_tea else 0:.9f}"
+        return f"{row}\n".encode()
 
     def values(self, frame: Frame) -> list[float]:
         thermal = frame.variable(MEAN_SQUARE_STEP) / (6 * self.mobility * frame.step_size)

@@ -9,6 +9,7 @@ from openmm_cg.common.units import ANGSTROM, KCAL
 from openmm_cg.formats.sopgpu import indentation, keywords, protocols
 from openmm_cg.formats.sopgpu.config import Config, words_of
 from openmm_cg.formats.sopgpu.files import OutputPlan, check_destinations
+from openmm_cg.formats.sopgpu.hydrodynamics import read_noise
 from openmm_cg.formats.sopgpu.topology import (
     Topology,
     read_coordinates,
@@ -17,7 +18,7 @@ from openmm_cg.formats.sopgpu.topology import (
 )
 from openmm_cg.model import Model
 from openmm_cg.simulation import Dynamics, Overrides, RunSettings
-from openmm_cg.simulation.methods import UniformBrownian, UnstackedBrownian
+from openmm_cg.simulation.methods import UniformBrownian, UniformHydrodynamic, UnstackedBrownian
 from openmm_cg.simulation.protocols.travel import TravelMeter
 
 _TELLTALE_KEYWORDS = {"topology", "coordinates", "numsteps", "timestep"}
@@ -46,7 +47,7 @@ def read_sop_runs(path: Path, overrides: Overrides) -> list[RunSettings]:
     meter = TravelMeter(min(config.get("nav"), config.get("outputtiming")))
     job = RunSettings(
         model=model,
-        dynamics=_dynamics(config, can_be_stacked=not planes or len(starts) == 1),
+        dynamics=_dynamics(config, topology, can_be_stacked=not planes or len(starts) == 1),
         steps=steps,
         runs_in_job=len(numbers),
         protocols=tuple(filter(None, (meter, protocols.read_heating(config), pulling, planes))),
@@ -103,23 +104,14 @@ def _model(config: Config, topology: Topology, positions: Floats) -> Model:
     )
 
 
-def _dynamics(config: Config, can_be_stacked: bool) -> Dynamics:
-    _refuse_hydrodynamics(config)
+def _dynamics(config: Config, topology: Topology, can_be_stacked: bool) -> Dynamics:
     thermal_energy = 0.0 if config.get("minimization") else config.get("temperature")
-    return (UniformBrownian if can_be_stacked else UnstackedBrownian)(
-        step_size=protocols.step_size(config),
-        temperature=thermal_energy * protocols.KELVIN,
-        mobility=protocols.mobility(config),
-    )
-
-
-def _refuse_hydrodynamics(config: Config) -> None:
+    bath = protocols.step_size(config), thermal_energy * protocols.KELVIN
     if config.get("hi_on"):
-        raise config.error(
-            "hi_on",
-            "'hi_on' asks for hydrodynamic interactions, which this version does not have",
-            "Write 'hi_on off' to run without them.",
-        )
+        noise, radius = read_noise(config, topology), config.get("hi_a") * ANGSTROM
+        return UniformHydrodynamic(*bath, protocols.mobility(config), radius, noise)
+    method = UniformBrownian if can_be_stacked else UnstackedBrownian
+    return method(*bath, protocols.mobility(config))
 
 
 def _warn(config: Config) -> None:

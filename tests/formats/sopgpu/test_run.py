@@ -113,7 +113,6 @@ def test_an_overstretched_bond_fails_the_run_and_leaves_no_final_structure(platf
     [
         ({"stage": "pull"}, "toy.sop:11: 'stage' is retired. In its place write 'minimization on'"),
         (RAMP | {"fixed_beads": 1}, "'fixed_beads' is retired"),
-        ({"tea_on": "yes"}, "toy.sop:11: 'hi_on' asks for"),
         ({"timestep": None, "timeStep": 1}, "Is 'timeStep' meant to be 'timestep'?"),
         ({"run": None}, "the run has no number"),
         ({"run": None, "firstrun": 1}, "'firstrun' needs 'runnum'"),
