@@ -25,6 +25,7 @@ if TYPE_CHECKING:
         VelocityVerletIntegrator,
     )
     from openmm_cg.model import Beads, Model, NonbondedTerm, Term
+    from openmm_cg.sampling.exchange import ReplicaExchange, ReplicaState
     from openmm_cg.simulation import Simulation
     from openmm_cg.simulation.minimisation import Minimiser
     from openmm_cg.simulation.protocols import (
@@ -60,6 +61,8 @@ __all__ = [
     "MomentumScalingIntegrator",
     "NonbondedTerm",
     "PlanePulling",
+    "ReplicaExchange",
+    "ReplicaState",
     "Simulation",
     "SimulationError",
     "Term",
@@ -87,6 +90,7 @@ _ROOMS = {
         "VelocityVerletIntegrator",
     ],
     "model": ["Beads", "Model", "NonbondedTerm", "Term"],
+    "sampling.exchange": ["ReplicaExchange", "ReplicaState"],
     "simulation": ["Simulation"],
     "simulation.minimisation": ["Minimiser"],
     "simulation.protocols": [

@@ -73,7 +73,7 @@ def _print_files(record_counts: Mapping[Path, int]) -> None:
         families.setdefault(family, []).append(path)
     for paths in families.values():
         count = sum(record_counts[path] for path in paths)
-        frames = f"{count:,} frame{'s' * (count != 1)}"
+        frames = f"{count:,} {'row' if paths[0].suffix == '.csv' else 'frame'}{'s' * (count != 1)}"
         if len(paths) == 1:
             print(f"Wrote {paths[0]} ({frames})")
         else:

@@ -57,6 +57,13 @@ def make_room(paths: Iterable[Path], inputs: dict[Path, str]) -> None:
     back_up(paths)
 
 
+def secure(path: Path) -> int:
+    """Put a file on the disk, and give its size."""
+    with path.open("ab") as file:
+        os.fsync(file.fileno())
+        return file.tell()
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A draft to write to. Whatever happens, `path` has all of its old content or all of that."""
@@ -64,8 +71,7 @@ def replacing(path: Path) -> Iterator[Path]:
     draft = target.with_name(f".{target.name}.partial")
     try:
         yield draft
-        with draft.open("ab") as file:
-            os.fsync(file.fileno())
+        secure(draft)
         draft.replace(target)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from error

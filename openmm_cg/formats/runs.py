@@ -7,7 +7,7 @@ from pathlib import Path
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.text import read_text
 from openmm_cg.formats.redmd.control import is_control_file
-from openmm_cg.formats.redmd.run import read_control_run
+from openmm_cg.formats.redmd.run import read_control_runs
 from openmm_cg.formats.sopgpu.run import is_configuration, read_sop_runs
 from openmm_cg.simulation import Overrides, RunSettings, checkpoint_beside
 
@@ -23,7 +23,7 @@ class Dialect:
 # The first that recognises a file reads it.
 DIALECTS = (
     Dialect("a SOP-GPU configuration", is_configuration, read_sop_runs),
-    Dialect("a RedMD control file", is_control_file, lambda *given: [read_control_run(*given)]),
+    Dialect("a RedMD control file", is_control_file, read_control_runs),
 )
 
 

@@ -22,7 +22,7 @@ from openmm_cg.jit.state import TIME, LaneState
 from openmm_cg.jit.team import Team
 
 # Lanes visit every pair of beads. Past this size, a pair list for each trajectory is faster.
-_MOST_BEADS = 256
+_MOST_BEADS = 100
 
 
 class Lanes:

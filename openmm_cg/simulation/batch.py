@@ -68,6 +68,18 @@ class TrajectoryError(Exception):
         self.place = place
 
 
+class EmptyBatch(Batch):
+    """That of a rank which has no trajectory, and keeps step with those that do."""
+
+    trajectories = ()
+
+    def step(self, steps: int) -> None:
+        pass
+
+    def mark(self) -> Callable[[], None]:
+        return lambda: None
+
+
 class SimulationTrajectory(Trajectory):
     def __init__(self, simulation: Simulation) -> None:
         self.simulation, self.model, self.system = simulation, simulation.model, simulation.system

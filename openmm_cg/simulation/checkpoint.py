@@ -20,7 +20,7 @@ from openmm_cg.simulation.settings import RunSettings
 from openmm_cg.simulation.snapshot import Snapshot, of_kind
 
 FORMAT_VERSION = 1
-_START_AFRESH = "Run without --resume to start afresh; the earlier output is then kept as a backup."
+START_AFRESH = "Run without --resume to start afresh; the earlier output is then kept as a backup."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,19 +52,15 @@ class Checkpoint:
             with np.load(io.BytesIO(path.read_bytes()), allow_pickle=False) as archive:
                 arrays = dict(archive)
             header = json.loads(arrays["header"].tobytes())
-            if (version := header["version"]) <= FORMAT_VERSION:
-                del header["format"], header["version"]
-                return cls(snapshot=of_kind(arrays, "state"), **header)
+            check_version(header.pop("version"), FORMAT_VERSION, path)
+            del header["format"]
+            return cls(snapshot=of_kind(arrays, "state"), **header)
+        except InputError:
+            raise
         except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
             raise InputError(
-                "this is no checkpoint, or a damaged one", _START_AFRESH, path
+                "this is no checkpoint, or a damaged one", START_AFRESH, path
             ) from None
-        raise InputError(
-            f"the checkpoint has format version {version}, and this openmm-cg reads up to "
-            f"{FORMAT_VERSION}",
-            "Upgrade openmm-cg.",
-            path,
-        )
 
     def check(self, settings: RunSettings) -> None:
         """Refuse to continue with anything but the run that was begun."""
@@ -74,9 +70,18 @@ class Checkpoint:
         if changed:
             raise InputError(
                 f"the {' and the '.join(changed)} changed since this checkpoint was written",
-                f"Undo the change. Or: {_START_AFRESH}",
+                f"Undo the change. Or: {START_AFRESH}",
                 settings.checkpoint,
             )
+
+
+def check_version(version: int, newest: int, path: Path) -> None:
+    if version > newest:
+        raise InputError(
+            f"the checkpoint has format version {version}, and this openmm-cg reads up to {newest}",
+            "Upgrade openmm-cg.",
+            path,
+        )
 
 
 def checkpoint_beside(output: Path) -> Path:

@@ -1,21 +1,22 @@
 """The one run loop, which serves every kind of input file."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
-from openmm_cg.simulation.batch import Batch, Trajectory, TrajectoryError
+from openmm_cg.simulation.batch import Batch, EmptyBatch, Trajectory, TrajectoryError
 from openmm_cg.simulation.blow_up import Inquest
 from openmm_cg.simulation.checkpoint import Checkpoint, identify
 from openmm_cg.simulation.frame import BreakdownError, Frame
 from openmm_cg.simulation.interruption import Interruption, deferred_signals
+from openmm_cg.simulation.jobs import Job, find_jobs
 from openmm_cg.simulation.motion import without_rigid_motion
-from openmm_cg.simulation.output import Recorder
+from openmm_cg.simulation.output import Recorder, check_sizes
 from openmm_cg.simulation.progress import show_progress
 from openmm_cg.simulation.settings import RunSettings
-from openmm_cg.simulation.start import Start, find_starts, open_batch
+from openmm_cg.simulation.start import Start, open_batch
 
 T = TypeVar("T")
 
@@ -44,13 +45,9 @@ def run(*runs: RunSettings) -> RunSummary:
 
     No file is touched until the simulation stands ready.
     """
-    # A kill between the checkpoints of two runs leaves them at different steps.
-    batches: dict[tuple[int, int, int], list[Start]] = {}
-    for start in find_starts(runs):
-        batches.setdefault((start.step, start.settings.steps, start.seed), []).append(start)
     summary = RunSummary()
-    for starts in batches.values():
-        _Loop(starts).carry_out(summary)
+    for job in find_jobs(runs):
+        _Loop(job).carry_out(summary)
     return summary
 
 
@@ -77,7 +74,7 @@ class _Run:
 
     def first_frame(self) -> Frame:
         if self.start.checkpoint:
-            self.recorder.check_sizes(self.start.checkpoint.outputs)
+            check_sizes(self.start.checkpoint.outputs)
         return (self.frame() if self.start.checkpoint else self.settle()).checked()
 
     def open_outputs(self, first: Frame) -> None:
@@ -86,9 +83,9 @@ class _Run:
         else:
             self.recorder.begin(first, self.settings.checkpoint)
 
-    def save(self, batch: Batch) -> None:
+    def save(self, batch: Batch, path: Path | None) -> None:
         settings = self.settings
-        if settings.checkpoint:
+        if path:
             Checkpoint(
                 snapshot=self.trajectory.snapshot(),
                 seed=self.start.seed,
@@ -98,69 +95,83 @@ class _Run:
                 parts=batch.parts,
                 identity=self._identity,
                 outputs=self.recorder.secure(),
-            ).write(settings.checkpoint)
+            ).write(path)
 
 
 class _Loop:
-    def __init__(self, starts: Sequence[Start]) -> None:
-        self._batch = open_batch(starts)
-        self._runs = [_Run(*pair) for pair in zip(starts, self._batch.trajectories, strict=True)]
-        self._first_step, self._last_step = starts[0].step, starts[0].settings.steps
-        self._inquest = Inquest(self._batch, [start.settings for start in starts], self._advance)
+    def __init__(self, job: Job) -> None:
+        self._job, self._step = job, job.first_step
+        self._batch = open_batch(job.starts) if job.starts else EmptyBatch()
+        self._runs = [
+            _Run(*pair) for pair in zip(job.starts, self._batch.trajectories, strict=True)
+        ]
+        self._share = {run.settings.trajectory: run.trajectory for run in self._runs}
+        self._inquest = Inquest(self._batch, [run.settings for run in self._runs], self._advance)
         self._checkpoint_due = 0.0
 
     def carry_out(self, summary: RunSummary) -> None:
+        job = self._job
+        job.start(self._share)
         try:
             frames = self._each(lambda run, _: run.first_frame())
         except TrajectoryError as failure:
             raise self._inquest.verdict("before its first step", failure) from failure
         start = time.perf_counter()
-        with (
-            deferred_signals() as signals,
-            show_progress(self._last_step, self._first_step) as show,
-        ):
-            self._each(lambda run, place: run.open_outputs(frames[place]))
-            self._save()
-            for frames in self._blocks():
-                show(frames[0].step)
-                if signals:
-                    break
-                if time.monotonic() >= self._checkpoint_due:
-                    self._save()
-            self._each(lambda run, place: run.recorder.write_last(frames[place]))
-            if frames[0].step >= self._last_step:
-                self._each(lambda run, place: run.recorder.write_final(frames[place]))
-            self._save()
-        if frames[0].step < self._last_step:
-            advice = "; add --resume to go on" if self._runs[0].settings.checkpoint else ""
-            raise Interruption(f"stopped at step {frames[0].step}{advice}.", signals[0])
+        signal = self._run_from(frames)
+        if self._step < job.last_step:
+            advice = "; add --resume to go on" if job.can_resume else ""
+            raise Interruption(f"stopped at step {self._step}{advice}.", signal)
         summary.seconds += time.perf_counter() - start
         for run in self._runs:
             summary.runs += 1
-            summary.steps += frames[0].step - self._first_step
-            summary.simulated_time += (frames[0].step - self._first_step) * frames[0].step_size
+            summary.steps += self._step - job.first_step
+            summary.simulated_time += (self._step - job.first_step) * frames[0].step_size
             summary.record_counts |= run.recorder.record_counts
+        summary.record_counts |= job.record_counts()
+
+    def _run_from(self, frames: list[Frame]) -> int:
+        """To the end, or to a signal, which it then gives."""
+        job, signal = self._job, 0
+        with deferred_signals() as signals, show_progress(job.last_step, job.first_step) as show:
+            job.open_files()
+            self._each(lambda run, place: run.open_outputs(frames[place]))
+            self._save()
+            for latest in self._blocks():
+                frames = latest
+                show(self._step)
+                is_due = time.monotonic() >= self._checkpoint_due
+                is_due, signal = job.agree(self._share, self._step, is_due, max(signals, default=0))
+                if signal:
+                    break
+                if is_due:
+                    self._save()
+            self._each(lambda run, place: run.recorder.write_last(frames[place]))
+            if self._step >= job.last_step:
+                self._each(lambda run, place: run.recorder.write_final(frames[place]))
+            self._save()
+        return signal
 
     def _blocks(self) -> Iterator[list[Frame]]:
         """Take all the steps, in blocks that pass no event, and record the state after each."""
+        job = self._job
         periods = {output.period for run in self._runs for output in run.settings.outputs}
-        periods.add(self._runs[0].settings.rigid_motion_period)
-        step, longest_block = self._first_step, 1
-        while step < self._last_step:
-            waits = [period - step % period for period in periods if period]
-            block = min(longest_block, self._last_step - step, *waits)
+        periods |= {job.period, *(run.settings.rigid_motion_period for run in self._runs)}
+        longest_block = 1
+        while self._step < job.last_step:
+            waits = [period - self._step % period for period in periods if period]
+            block = min(longest_block, job.last_step - self._step, *waits)
             rewind, start = self._batch.mark(), time.perf_counter()
             try:
                 frames = self._advance(block)
-                seconds = time.perf_counter() - start
-                if step + block == self._last_step:
+                seconds, end = time.perf_counter() - start, self._step + block
+                if end == job.last_step or (job.period and end % job.period == 0):
                     self._check(frames)
                 self._record(frames)
             except TrajectoryError as failure:
                 raise self._inquest.replay(rewind, block, failure) from failure
             if block == longest_block and seconds < _BLOCK_SECONDS:
                 longest_block *= 2
-            step += block
+            self._step = end
             yield frames
 
     def _advance(self, steps: int) -> list[Frame]:
@@ -170,7 +181,7 @@ class _Loop:
         return self._each(lambda run, _: run.settle())
 
     def _check(self, frames: list[Frame]) -> None:
-        """A run must not end in success, with a final structure, if its energy is undefined."""
+        """A run whose energy is undefined must neither end in success nor act on others."""
         self._each(lambda _, place: frames[place].checked())
 
     def _record(self, frames: list[Frame]) -> None:
@@ -188,7 +199,8 @@ class _Loop:
     def _save(self) -> None:
         start = time.monotonic()
         for run in self._runs:
-            run.save(self._batch)
+            run.save(self._batch, self._job.checkpoint_of(run.settings))
+        self._job.commit()
         now = time.monotonic()
         wait = (now - start) / _SHARE_OF_TIME_FOR_CHECKPOINTS
         self._checkpoint_due = now + max(wait, _LEAST_SECONDS_BETWEEN_CHECKPOINTS)

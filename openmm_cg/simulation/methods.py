@@ -17,7 +17,7 @@ from openmm_cg.simulation.settings import Dynamics
 from openmm_cg.simulation.simulation import Simulation
 
 
-class _Stepped(Dynamics):
+class Stepped(Dynamics):
     """A method that integrates, from positions and velocities that meet the constraints."""
 
     def prepare(self, simulation: Simulation) -> None:
@@ -31,7 +31,7 @@ class _Stepped(Dynamics):
 
 
 @dataclass(frozen=True)
-class VelocityVerlet(_Stepped):
+class VelocityVerlet(Stepped):
     step_size: float
 
     def create_integrator(self, model: Model) -> openmm.CustomIntegrator:
@@ -39,7 +39,7 @@ class VelocityVerlet(_Stepped):
 
 
 @dataclass(frozen=True)
-class Leapfrog(_Stepped):
+class Leapfrog(Stepped):
     """Only the Context's velocities lag by half a step: those given and those written do not."""
 
     step_size: float
@@ -64,7 +64,7 @@ class Leapfrog(_Stepped):
 
 
 @dataclass(frozen=True)
-class MomentumScaling(_Stepped):
+class MomentumScaling(Stepped):
     step_size: float
     temperature: float
 
@@ -74,7 +74,7 @@ class MomentumScaling(_Stepped):
 
 
 @dataclass(frozen=True)
-class Berendsen(_Stepped):
+class Berendsen(Stepped):
     step_size: float
     temperature: float
     coupling_time: float
@@ -86,7 +86,7 @@ class Berendsen(_Stepped):
 
 
 @dataclass(frozen=True)
-class Langevin(_Stepped):
+class Langevin(Stepped):
     """By the BBK scheme."""
 
     step_size: float
@@ -104,7 +104,7 @@ class BAOAB(Langevin):
 
 
 @dataclass(frozen=True)
-class Brownian(_Stepped):
+class Brownian(Stepped):
     """Each bead's hydrodynamic radius is its property `radius`."""
 
     has_velocities: ClassVar[bool] = False
@@ -120,7 +120,7 @@ class Brownian(_Stepped):
 
 
 @dataclass(frozen=True)
-class UniformBrownian(_Stepped):
+class UniformBrownian(Stepped):
     """With one mobility for all beads."""
 
     has_velocities: ClassVar[bool] = False

@@ -12,7 +12,7 @@ from typing import BinaryIO
 from tqdm import tqdm
 
 from openmm_cg.common.errors import InputError
-from openmm_cg.common.files import back_up, replace_file
+from openmm_cg.common.files import back_up, replace_file, secure
 from openmm_cg.simulation.frame import Frame
 
 # For each output's path, its bytes and its records.
@@ -75,15 +75,6 @@ class Recorder:
                 _append(output, output.writer.header(first))
         self._write(first, [o for o in self._outputs if o.is_due(first.step, is_first=True)])
 
-    def check_sizes(self, sizes: Sizes) -> None:
-        for name, (size, _) in sizes.items():
-            if not Path(name).is_file() or Path(name).stat().st_size < size:
-                raise InputError(
-                    "this output is missing, or shorter than it was at the checkpoint",
-                    "Put the file back, or run without --resume to start afresh.",
-                    name,
-                )
-
     def cut_back(self, sizes: Sizes, first: Frame) -> None:
         """Bring every output back to what `secure` gave at the checkpoint."""
         for output in self._outputs:
@@ -109,9 +100,7 @@ class Recorder:
         sizes = {}
         for output in self._outputs:
             if output.path and output.path.is_file() and not output.is_replaced:
-                with output.path.open("ab") as file:
-                    os.fsync(file.fileno())
-                    sizes[str(output.path)] = file.tell(), self.record_counts[output.path]
+                sizes[str(output.path)] = secure(output.path), self.record_counts[output.path]
         return sizes
 
     def _write(self, frame: Frame, outputs: list[Output]) -> None:
@@ -125,6 +114,16 @@ class Recorder:
             _append(output, record)
             if output.path:
                 self.record_counts[output.path] += 1
+
+
+def check_sizes(sizes: Sizes) -> None:
+    for name, (size, _) in sizes.items():
+        if not Path(name).is_file() or Path(name).stat().st_size < size:
+            raise InputError(
+                "this output is missing, or shorter than it was at the checkpoint",
+                "Put the file back, or run without --resume to start afresh.",
+                name,
+            )
 
 
 def _append(output: Output, content: bytes) -> None:

@@ -11,6 +11,7 @@ import openmm
 from openmm_cg.common.arrays import Floats
 from openmm_cg.model import Model
 from openmm_cg.simulation.batch import Trajectory
+from openmm_cg.simulation.coupling import Coupling
 from openmm_cg.simulation.protocol import Protocol
 from openmm_cg.simulation.simulation import Simulation
 
@@ -57,6 +58,8 @@ class RunSettings:
     """The run's number, which gives it noise of its own."""
     runs_in_job: int = 1
     """How many runs the input asks for, on all ranks together."""
+    coupling: Coupling | None = None
+    """The same object in all runs of a job, if they act on each other."""
     protocols: tuple[Protocol, ...] = ()
     velocities: Floats | None = None
     """Those to start with. If None, they are drawn at `initial_temperature`."""

@@ -3,11 +3,8 @@
 import os
 import re
 import signal
-import subprocess
 import sys
 import time
-from contextlib import contextmanager
-from pathlib import Path
 
 import pytest
 
@@ -15,17 +12,9 @@ from openmm_cg.cli import main
 from openmm_cg.jit import cores
 from openmm_cg.simulation import Ranks, launched_as, platforms
 from openmm_cg.simulation.checkpoint import Checkpoint
+from support.mpi import errors, finish, mpirun, needs_mpirun, started
 
-MPIRUN = Path(sys.executable).with_name("mpirun")
-needs_mpirun = pytest.mark.skipif(not MPIRUN.exists(), reason="the mpich extra is not installed")
 ENDLESS = ("--platform", "Reference", "--steps", "100000000")
-# The command line, after noting the process's id so that a test can signal it.
-COMMAND = """
-import os, pathlib, sys
-from openmm_cg.cli import main
-pathlib.Path(f"rank{os.environ['PMI_RANK']}.pid").write_text(str(os.getpid()))
-sys.exit(main())
-"""
 
 
 def write_job(folder, runs, extra="seed 5"):
@@ -50,33 +39,6 @@ def write_job(folder, runs, extra="seed 5"):
     return folder
 
 
-@contextmanager
-def started(folder, ranks, *flags):
-    command = [MPIRUN, "-launcher", "fork", "-n", str(ranks), sys.executable, "-c", COMMAND]
-    with subprocess.Popen(
-        [*command, "run", "x.sop", "--threads", "1", *flags],
-        cwd=folder,
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-    ) as job:
-        try:
-            yield job
-        finally:
-            job.kill()
-
-
-def finish(job):
-    out, err = job.communicate(timeout=50)
-    return job.returncode, out, err
-
-
-def mpirun(folder, ranks, *flags):
-    with started(folder, ranks, *flags) as job:
-        return finish(job)
-
-
 def checkpoints(folder):
     return [Checkpoint.read(path) for path in sorted(folder.glob("*.checkpoint"))]
 
@@ -85,11 +47,6 @@ def wait_until_running(job, folder, runs):
     while len(list(folder.glob("*.checkpoint"))) < runs:
         assert job.poll() is None, job.stderr.read()
         time.sleep(0.05)
-
-
-def errors(text):
-    assert "Traceback" not in text
-    return re.findall(r"error: .*", text)
 
 
 @needs_mpirun

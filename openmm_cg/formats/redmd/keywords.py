@@ -28,6 +28,47 @@ def _one_of(*names: str) -> Callable[[str, str], str]:
     return chosen
 
 
+def _items(word: str, what: str) -> list[str]:
+    if "" in (items := word.split(",")):
+        raise InputError(f"{what} has a comma too many, or a blank after one", "Write as in 1,2,3.")
+    return items
+
+
+def _temperatures(word: str, what: str) -> tuple[float, ...]:
+    """A list, or LOW:HIGH:COUNT for a ladder with equal ratios."""
+    if ":" not in word:
+        values = tuple(_positive_real(item, what) for item in _items(word, what))
+    elif word.count(":") == 2:
+        *ends, count = word.split(":")
+        low, high = (_positive_real(end, what) for end in ends)
+        rungs = int(_positive_count(count, what))
+        values = tuple(
+            round(low * (high / low) ** (n / max(rungs - 1, 1)), 3) for n in range(rungs)
+        )
+    else:
+        values = ()
+    if len(values) < 2:
+        raise InputError(
+            f"{what} needs two or more temperatures",
+            "List them with commas and no blanks (280,300,320), or as LOW:HIGH:COUNT (280:400:8).",
+        )
+    return values
+
+
+def _counts(word: str, what: str) -> tuple[int, ...]:
+    return tuple(int(_positive_count(item, what)) for item in _items(word, what))
+
+
+def _named_lists(word: str, what: str) -> dict[str, tuple[float, ...]]:
+    lists = [part.partition(":") for part in word.split(";")]
+    if not all(name and values for name, _, values in lists):
+        raise InputError(f"{what} cannot be '{word}'", "Write as in NAME:1,2,3;OTHER:4,5,6.")
+    return {
+        name: tuple(parse_float(item, what) for item in _items(values, what))
+        for name, _, values in lists
+    }
+
+
 def _kind_of_noise(word: str, what: str) -> str | None:
     answer = _one_of("lanczos", "tea", "cholesky", "yes", "no")(word, what)
     return {"yes": "lanczos", "no": None}.get(answer, answer)
@@ -71,6 +112,7 @@ _TIMED = (*_INERTIAL, "BD")
 MODES = (*_TIMED, "MC")
 """The methods, which exclude each other. `minimize` may come before any of them."""
 _THERMAL = ("NVT", "momentum_scaling", "langevin", "BD", "MC")
+_REPLICAS = ("replica_temperatures",)
 _MINIMISING = ("minimize", "MC")
 
 KEYWORDS = (
@@ -104,6 +146,13 @@ KEYWORDS = (
     Keyword("linesearch_maxit", _positive_count, "the most line-search steps", needs=_MINIMISING),
     Keyword("MC", _switch, "Monte Carlo search"),
     Keyword("MC_nAngles", _positive_count, "the dihedrals changed in a move", needs=("MC",)),
+    # Replica exchange
+    Keyword("replica_temperatures", _temperatures, "temperatures in K, as in 280,300,320"),
+    Keyword("replica_counts", _counts, "the trajectories at each temperature", needs=_REPLICAS),
+    Keyword("replica_weights", _named_lists, "weights, as in MORSE:1,0.9,0.8", needs=_REPLICAS),
+    Keyword("replica_parameters", _named_lists, "values, as in HELIX.r0:5,6,7", needs=_REPLICAS),
+    Keyword("exchange_freq", _positive_count, "the steps between exchanges", needs=_REPLICAS),
+    Keyword("replica_dir", _path, "the folder for the ensemble's files", needs=_REPLICAS),
     # Constraints
     Keyword("shake", _switch, "SHAKE constraints"),
     Keyword("shake_tol", _positive_real, "SHAKE's tolerance in Å", needs=("shake",)),

@@ -52,7 +52,7 @@ def read_dynamics(control: ControlFile, mode: str, model: Model) -> Dynamics:
     if mode == "NVE":
         is_leapfrog = control.get("NVE_alg_type") == "LeapFrog"
         return methods.Leapfrog(step_size) if is_leapfrog else methods.VelocityVerlet(step_size)
-    temperature = control.require("T_end", mode)
+    temperature = control.get("replica_temperatures", [None])[0] or control.require("T_end", mode)
     if mode == "momentum_scaling":
         return methods.MomentumScaling(step_size, temperature)
     if mode == "NVT":

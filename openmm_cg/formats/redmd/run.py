@@ -17,6 +17,7 @@ from openmm_cg.formats.redmd.methods import (
     with_constraints,
 )
 from openmm_cg.formats.redmd.output import EnergyWriter, StatusWriter, VelWriter, XyzWriter
+from openmm_cg.formats.redmd.replicas import check_replicas, with_replicas
 from openmm_cg.formats.redmd.restart import with_restart
 from openmm_cg.formats.redmd.vectors import read_vectors
 from openmm_cg.model import Beads, Model
@@ -33,9 +34,11 @@ from openmm_cg.simulation import (
 _DEFAULT_PRINTFREQ = 100
 
 
-def read_control_run(path: Path, overrides: Overrides) -> RunSettings:
+def read_control_runs(path: Path, overrides: Overrides) -> list[RunSettings]:
     control = ControlFile(path)
     mode = read_mode(control)
+    if "replica_temperatures" in control:
+        check_replicas(control, mode)
     model = _model(control)
     dynamics = read_dynamics(control, mode, model)
     # A run that continues another takes its positions and velocities from that one's files.
@@ -58,7 +61,9 @@ def read_control_run(path: Path, overrides: Overrides) -> RunSettings:
     )
     settings = with_constraints(control, settings)
     control.warn_of_idle_keywords()
-    return with_restart(control, settings)
+    if "replica_temperatures" in control:
+        return with_replicas(control, settings)
+    return [with_restart(control, settings)]
 
 
 def _steps(control: ControlFile, mode: str, overrides: Overrides) -> int:
@@ -74,6 +79,8 @@ def _initial_temperature(control: ControlFile, mode: str) -> float:
         if "T_sim" in control:
             control.warn("T_sim", "has no effect, because 'momentum' gives the velocities")
         return 0.0
+    if "replica_temperatures" in control:
+        return float(control.get("replica_temperatures")[0])
     starts_at_bath = mode != "NVE" and "T_sim" not in control
     return float(control.require("T_end" if starts_at_bath else "T_sim", mode))
 
@@ -104,7 +111,8 @@ def _outputs(control: ControlFile, beads: Beads, dynamics: Dynamics) -> tuple[Ou
         if name in control:
             taken[control.input_path(name)] = f"the input named on line {control.line(name)}"
     outputs = []
-    for kind in ("out", "dcd", "pdb", "xyz", *["vel"] * dynamics.has_velocities):
+    is_single = "replica_temperatures" not in control
+    for kind in ("out", *["dcd"] * is_single, "pdb", "xyz", *["vel"] * dynamics.has_velocities):
         if period := control.get(f"{kind}freq"):
             name = f"{kind}_file"
             with control.blame(name):
@@ -114,7 +122,7 @@ def _outputs(control: ControlFile, beads: Beads, dynamics: Dynamics) -> tuple[Ou
                     check_destination(output.path, taken)
                     taken[output.path] = f"written for line {control.line(name)}"
                     outputs.append(output)
-    if period := control.get("printfreq", _DEFAULT_PRINTFREQ):
+    if period := control.get("printfreq", _DEFAULT_PRINTFREQ * is_single):
         outputs.append(Output(StatusWriter(dynamics), None, period))
     return tuple(outputs)
 

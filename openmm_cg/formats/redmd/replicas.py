@@ -1,0 +1,89 @@
+"""Our keywords for replica exchange in a control file."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from openmm_cg.formats.redmd.control import ControlFile
+from openmm_cg.sampling.exchange import ReplicaState, exchange_runs
+from openmm_cg.simulation import RunSettings
+
+_DEFAULT_PERIOD = 1000
+_DEFAULT_FOLDER = Path("replicas")
+_OVERRULED = {
+    "T_end": "'replica_temperatures' gives the temperatures",
+    "T_sim": "each trajectory starts at its own temperature",
+    "dcd_file": "each trajectory has its own DCD file in 'replica_dir'",
+}
+
+
+def check_replicas(control: ControlFile, mode: str) -> None:
+    if mode in ("NVE", "MC", "minimize"):
+        raise control.error(
+            "replica_temperatures",
+            f"replica exchange needs a heat bath, and '{control.quote(mode)}' has none",
+            "Use 'langevin yes' or 'BD yes'.",
+        )
+    if mode in ("NVT", "momentum_scaling"):
+        control.warn(mode, "does not sample the canonical ensemble, which replica exchange assumes")
+    for name in filter(control.get, ("restart", "step")):
+        raise control.error(
+            name,
+            "RedMD's restart files hold one trajectory, and replica exchange has many",
+            "Remove the line, and continue with --resume.",
+        )
+    for name, reason in _OVERRULED.items():
+        if name in control:
+            control.warn(name, f"has no effect, because {reason}")
+
+
+def with_replicas(control: ControlFile, settings: RunSettings) -> list[RunSettings]:
+    temperatures = control.get("replica_temperatures")
+    counts = _for_each(control, "replica_counts", control.get("replica_counts", (1,)))
+    weights = {
+        term: _for_each(control, "replica_weights", values)
+        for term, values in control.get("replica_weights", {}).items()
+    }
+    parameters = {
+        name: [
+            value * _file_unit(settings, name)
+            for value in _for_each(control, "replica_parameters", values)
+        ]
+        for name, values in control.get("replica_parameters", {}).items()
+    }
+    states = [
+        ReplicaState(
+            temperature,
+            count=int(counts[place]),
+            weights={term: values[place] for term, values in weights.items()},
+            parameters={name: values[place] for name, values in parameters.items()},
+        )
+        for place, temperature in enumerate(temperatures)
+    ]
+    period, folder = control.get("exchange_freq", _DEFAULT_PERIOD), control.get("replica_dir")
+    lines = [
+        name for name in ("replica_weights", "replica_parameters", "replica_dir") if name in control
+    ]
+    with control.blame([*lines, "replica_temperatures"][0]):
+        return exchange_runs(
+            settings, states, folder or _DEFAULT_FOLDER, period, control.get("dcdfreq") or period
+        )
+
+
+def _for_each(control: ControlFile, name: str, given: Iterable[float]) -> list[float]:
+    """One value for each temperature, from that many or from one for all."""
+    values, wanted = list(given), len(control.get("replica_temperatures"))
+    if len(values) not in (1, wanted):
+        raise control.error(
+            name,
+            f"'{name}' has {len(values)} values for {wanted} temperatures",
+            "Give one for each temperature, or one for all.",
+        )
+    return values * (wanted // len(values))
+
+
+def _file_unit(settings: RunSettings, name: str) -> float:
+    """1 for a name that the model lacks, which is refused later with the nearest one."""
+    label, _, key = name.rpartition(".")
+    term = settings.model.terms.get(label)
+    dimension = term.potential.parameters.get(key) if term is not None else None
+    return dimension.file_unit if dimension else 1.0

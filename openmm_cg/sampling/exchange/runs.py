@@ -1,0 +1,71 @@
+"""The runs of an ensemble, from the settings of one."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from openmm_cg.common.errors import InputError
+from openmm_cg.common.files import check_destination
+from openmm_cg.sampling.exchange.coupling import Exchange
+from openmm_cg.sampling.exchange.states import Adjustable, ReplicaState
+from openmm_cg.sampling.exchange.swaps import Pair, in_rounds
+from openmm_cg.simulation import DcdWriter, Output, RunSettings, TopologyWriter
+
+
+def exchange_runs(
+    settings: RunSettings,
+    states: Sequence[ReplicaState],
+    folder: Path,
+    period: int,
+    frame_period: int,
+    pairs: Sequence[Pair] | None = None,
+) -> list[RunSettings]:
+    """Each trajectory gets a DCD, and a numbered copy of each of the `settings`' files.
+
+    Velocities that are drawn at all are drawn at the trajectory's first temperature.
+    """
+    if not states:
+        raise InputError("replica exchange has no states", "Give two or more temperatures.")
+    if min(period, frame_period) < 1:
+        raise InputError("a period is under one step", "Give a whole number above 0.")
+    check_destination(folder / "exchange.csv", {})
+    states = [state.in_numbers() for state in states]
+    adjustable = Adjustable.for_states(states, settings.model)
+    rounds, step_size = in_rounds(pairs, len(states)), settings.dynamics.step_size
+    exchange = Exchange(
+        folder, int(period), int(frame_period), step_size, states, rounds, adjustable
+    )
+    shared = replace(
+        settings,
+        model=adjustable.prepared(settings.model),
+        protocols=(*settings.protocols, adjustable),
+        runs_in_job=len(exchange.first_states),
+        coupling=exchange,
+    )
+    runs = [
+        replace(
+            shared,
+            trajectory=number,
+            initial_temperature=states[state].temperature if settings.initial_temperature else 0,
+            outputs=_outputs(settings, exchange, number),
+        )
+        for number, state in enumerate(exchange.first_states)
+    ]
+    exchange.own_files = [output.path for run in runs for output in run.outputs if output.path]
+    return runs
+
+
+def _outputs(settings: RunSettings, exchange: Exchange, number: int) -> tuple[Output, ...]:
+    """What is the same for all, and standard output, are the first trajectory's."""
+    folder, period = exchange.folder, exchange.frame_period
+    dcd = DcdWriter(len(settings.model.beads), period)
+    outputs = [Output(dcd, folder / f"trajectory_{number}.dcd", period)]
+    for output in settings.outputs:
+        if output.path:
+            name = f"{output.path.stem}_{number}{output.path.suffix}"
+            outputs.append(replace(output, path=folder / name))
+        elif number == 0:
+            outputs.append(output)
+    if number == 0:
+        outputs.append(Output(TopologyWriter(), folder / "topology.pdb", None))
+    return tuple(outputs)

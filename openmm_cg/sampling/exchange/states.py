@@ -1,0 +1,98 @@
+"""The states of an ensemble, and a System in which any of them can be set."""
+
+import copy
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+
+import numpy as np
+import openmm
+from openmm import unit
+
+from openmm_cg.common.errors import InputError, unknown
+from openmm_cg.common.units import Quantity, plain
+from openmm_cg.integrators.base import magnitude
+from openmm_cg.model import Model, Term
+from openmm_cg.simulation.protocol import Protocol
+
+
+@dataclass(frozen=True)
+class ReplicaState:
+    """A temperature and an energy, with the `count` of trajectories that are in it at any time.
+
+    `weights` multiply terms, by name. `parameters` give all rows of a term one value, as in
+    `{"RESTRAINT.r0": 1.2}`. An energy that depends on temperature has other weights at each.
+    """
+
+    temperature: Quantity
+    _: KW_ONLY
+    count: int = 1
+    weights: Mapping[str, float] = field(default_factory=dict)
+    parameters: Mapping[str, Quantity] = field(default_factory=dict)
+
+    def in_numbers(self) -> "ReplicaState":
+        """The same, checked and in OpenMM's units."""
+        kelvin = magnitude(self.temperature, unit.kelvin, "temperature")
+        weights = {name: float(weight) for name, weight in self.weights.items()}
+        parameters = {name: float(plain(value)) for name, value in self.parameters.items()}
+        if kelvin == 0 or not np.isfinite([*weights.values(), *parameters.values()]).all():
+            raise InputError(f"{self} cannot be sampled", "Give finite values, and over 0 K.")
+        if self.count < 1 or self.count != int(self.count):
+            raise InputError(f"a state has {self.count} trajectories", "Give it 1 or more.")
+        return ReplicaState(kelvin, count=int(self.count), weights=weights, parameters=parameters)
+
+
+@dataclass(frozen=True)
+class Adjustable(Protocol):
+    """Turns the weights of some terms, and some parameters, into variables of the System."""
+
+    weights: tuple[str, ...]
+    parameters: tuple[str, ...]
+
+    @classmethod
+    def for_states(cls, states: Sequence[ReplicaState], model: Model) -> "Adjustable":
+        weights = sorted({name for state in states for name in state.weights})
+        parameters = sorted({name for state in states for name in state.parameters})
+        listed = {name: term for name, term in model.terms.items() if isinstance(term, Term)}
+        known = [f"{name}.{key}" for name, term in listed.items() for key in term.parameters]
+        for name in set(weights) - model.terms.keys():
+            raise unknown("term", name, model.terms)
+        for name in parameters:
+            if name not in known:
+                raise unknown("parameter of a listed term", name, known)
+            if not all(name in state.parameters for state in states):
+                raise InputError(f"only some states set '{name}'", "Give it in each of them.")
+        return cls(tuple(weights), tuple(parameters))
+
+    def prepared(self, model: Model) -> Model:
+        """The model with Custom forces for these terms, since a standard one has no formula."""
+        terms = dict(model.terms)
+        for name in {*self.weights, *(name.rpartition(".")[0] for name in self.parameters)}:
+            terms[name] = copy.copy(terms[name])
+            terms[name].potential = replace(terms[name].potential, standard_force=None)
+        return replace(model, terms=terms)
+
+    def variables(self, state: ReplicaState) -> dict[str, float]:
+        values = [state.weights.get(name, 1.0) for name in self.weights]
+        values += [state.parameters[name] for name in self.parameters]
+        return {_variable(place): value for place, value in enumerate(values)}
+
+    def attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
+        forces = {force.getName(): force for force in system.getForces()}
+        for place, name in enumerate(self.weights):
+            energy, *definitions = forces[name].getEnergyFunction().split(";")
+            forces[name].setEnergyFunction(
+                ";".join([f"{_variable(place)}*({energy})", *definitions])
+            )
+            forces[name].addGlobalParameter(_variable(place), 1)
+        for place, name in enumerate(self.parameters, start=len(self.weights)):
+            term, _, key = name.rpartition(".")
+            energy = forces[term].getEnergyFunction()
+            forces[term].setEnergyFunction(
+                re.sub(rf"\b{re.escape(key)}\b", _variable(place), energy)
+            )
+            forces[term].addGlobalParameter(_variable(place), model.terms[term].parameters[key][0])
+
+
+def _variable(place: int) -> str:
+    return f"state_value{place}"

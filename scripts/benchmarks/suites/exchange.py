@@ -1,0 +1,69 @@
+"""What exchanging costs over independent runs, and what a second rank gains.
+
+Each is the speed that `openmm-cg run` reports, which leaves out start-up, with one thread a rank.
+"""
+
+import re
+import subprocess
+import sys
+import time
+from contextlib import chdir
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+import openmm_cg as cg
+from benchmarks.harness import Timings, figure, print_header, print_row
+from openmm_cg.sampling.exchange.swaps import attempt_swaps, in_rounds
+
+PERIOD, TRAJECTORIES = 1000, 32
+CONTROL = f"""xml model.sxml
+langevin yes
+gamma 0.5
+dt 0.02
+seed 1
+replica_temperatures 280:400:{TRAJECTORIES}
+dcdfreq {10 * PERIOD}
+"""
+
+
+def run(options):
+    steps = PERIOD * round(30 * options.seconds)
+    timings = Timings(independent=[], exchanging=[], two=[])
+    with TemporaryDirectory() as folder, chdir(folder):
+        cg.save(cg.build(options.structure("1pga.cif.gz"), "go"), "model.sxml")
+        for _ in range(options.rounds):
+            # A period longer than the run leaves the trajectories independent.
+            for name, period, ranks in [
+                ("independent", 10**9, 1),
+                ("exchanging", PERIOD, 1),
+                ("two", PERIOD, 2),
+            ]:
+                timings[name].append(_seconds_per_step(steps, period, ranks, options.platform))
+    print_header("Protein G, 32 trajectories", "A step of one trajectory, µs", "Ratio")
+    print_row("Independent", timings.microseconds("independent"), "")
+    cost = timings.ratio("exchanging", "independent")
+    print_row("Exchanging, and its time over that", timings.microseconds("exchanging"), cost)
+    gain = timings.ratio("exchanging", "two")
+    print_row("Exchanging on two ranks, and its gain", timings.microseconds("two"), gain)
+    print(f"\nDeciding the swaps of 1,000 states: {figure(1e3 * _decision_seconds(1000))} ms")
+
+
+def _seconds_per_step(steps, period, ranks, platform):
+    Path("input.ctl").write_text(f"{CONTROL}exchange_freq {period}\nnumber_of_steps {steps}\n")
+    launcher = [Path(sys.executable).with_name("mpirun"), "-n", str(ranks)] * (ranks > 1)
+    command = [sys.executable, "-m", "openmm_cg.cli", "run", "input.ctl", "--threads", "1"]
+    result = subprocess.run(
+        [*launcher, *command, "--platform", platform], capture_output=True, text=True, check=True
+    )
+    return 1 / float(re.search(r"([\d,]+) steps/s", result.stdout)[1].replace(",", ""))
+
+
+def _decision_seconds(count, repeats=20):
+    rng = np.random.default_rng(0)
+    states, reduced, pairs = np.arange(count), rng.random((count, count)), in_rounds(None, count)[0]
+    start = time.perf_counter()
+    for _ in range(repeats):
+        attempt_swaps(states, reduced, pairs, rng)
+    return (time.perf_counter() - start) / repeats
