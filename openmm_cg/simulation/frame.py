@@ -1,5 +1,6 @@
 """The state of a simulation at one step, as writers see it."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -56,7 +57,7 @@ class Frame:
     def term_energies(self) -> dict[str, float]:
         energies = self._trajectory.term_energies()
         for name, energy in energies.items():
-            if not np.isfinite(energy):
+            if not math.isfinite(energy):
                 raise BreakdownError(f"the energy of {name} is not finite")
         return energies
 

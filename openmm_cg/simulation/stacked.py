@@ -113,7 +113,8 @@ class LaneBatch(StackedBatch):
     def compute_energies(self) -> list[dict[str, float]]:
         by_group = self._lanes.group_energies(self._values)
         named = name_energies(self.template.system, lambda group: by_group[:, group])
-        return [{name: float(row[n]) for name, row in named.items()} for n in range(len(by_group))]
+        rows = np.reshape(list(named.values()), (len(named), len(by_group))).T.tolist()
+        return [dict(zip(named, row, strict=True)) for row in rows]
 
     def compute_forces(self, place: int) -> Floats:
         return np.asarray(self._lanes.forces(self._values)[place])

@@ -40,7 +40,7 @@ class Exchange(Coupling):
 
     def __post_init__(self) -> None:
         self.first_states = np.repeat(range(len(self.states)), [s.count for s in self.states])
-        self._temperatures = np.array([state.temperature for state in self.states])
+        self._temperatures = [float(state.temperature) for state in self.states]
         # States that differ in temperature alone share one evaluation of the energy.
         variables = [self.adjustable.variables(state) for state in self.states]
         self._hamiltonians = [each for n, each in enumerate(variables) if each not in variables[:n]]
@@ -88,18 +88,19 @@ class Exchange(Coupling):
     def act(self, share: Share, step: int, reports: Sequence[dict[int, list[float]]]) -> None:
         by_number = {number: row for report in reports for number, row in report.items()}
         energies = np.array([by_number[number] for number in sorted(by_number)])
-        energies, before = energies[:, self._hamiltonian_of], self._state_of.copy()
+        energies, before = energies[:, self._hamiltonian_of], self._state_of.tolist()
         rng = np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=(_SWAPS, step)))
         pairs = self.rounds[(step // self.period - 1) % len(self.rounds)]
-        reduced = energies / (BOLTZMANN * self._temperatures)
+        reduced = energies / (BOLTZMANN * np.array(self._temperatures))
         attempts = attempt_swaps(self._state_of, reduced, pairs, rng)
+        after = self._state_of.tolist()
         for number, trajectory in share.items():
-            old, new = before[number], self._state_of[number]
+            old, new = before[number], after[number]
             self._put_in_state(trajectory, new)
             if (ratio := self._temperatures[new] / self._temperatures[old]) != 1:
                 trajectory.set_velocities(math.sqrt(ratio) * trajectory.motion()[2])
         if current_ranks().rank == 0:
-            self._write(step, before.tolist(), (energies / KCAL).tolist(), attempts)
+            self._write(step, before, (energies / KCAL).tolist(), attempts)
 
     def save(self) -> dict[str, Any]:
         return {"states": self._state_of.tolist(), "tables": self._tables.secure()}

@@ -37,10 +37,12 @@ def attempt_swaps(
     the energy depends on the state, and through it on temperature. Where states hold several
     trajectories, those are matched by chance.
     """
+    members: dict[int, list[int]] = {}
+    for trajectory in rng.permutation(len(states)).tolist():
+        members.setdefault(int(states[trajectory]), []).append(trajectory)
     attempts = []
     for a, b in pairs:
-        in_a, in_b = (rng.permutation(np.flatnonzero(states == state)) for state in (a, b))
-        for x, y in zip(in_a, in_b, strict=False):
+        for x, y in zip(members[a], members[b], strict=False):
             rise = reduced[y, a] - reduced[x, a] + reduced[x, b] - reduced[y, b]
             is_accepted = bool(rise <= 0 or rng.random() < math.exp(-rise))
             if is_accepted:
