@@ -16,12 +16,17 @@ _MOST_FILES_LISTED = 12
 
 def register(commands: Commands) -> None:
     _configure(add_command(commands, "run", "Run the simulation that an input file describes."))
-    _configure(add_command(commands, "RedMD", "The same as `run`."))
+    for old_name in ("RedMD", "RedMDStream"):
+        _configure(add_command(commands, old_name, "The same as `run`."))
 
 
 def _configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file", type=Path, metavar="FILE", help="a RedMD control file or a SOP-GPU configuration"
+        "file",
+        type=Path,
+        metavar="FILE",
+        help="a RedMD control file, a SOP-GPU configuration, "
+        "or a RedMDStream protocol or optimisation",
     )
     add_platform(parser, default="auto")
     parser.add_argument(
@@ -37,8 +42,8 @@ def _configure(parser: argparse.ArgumentParser) -> None:
 
 
 def _run(options: argparse.Namespace) -> None:
-    from openmm_cg.formats.runs import read_run
-    from openmm_cg.simulation import Overrides, joined_ranks, run
+    from openmm_cg.formats.runs import carry_out
+    from openmm_cg.simulation import Overrides, joined_ranks
 
     overrides = Overrides(
         steps=options.steps,
@@ -47,9 +52,10 @@ def _run(options: argparse.Namespace) -> None:
         resume=options.resume,
     )
     with joined_ranks() as ranks:
-        summaries = ranks.allgather(run(*read_run(options.file, overrides)))
-    if ranks.rank == 0:
-        _print_speed(summaries)
+        summaries = [each for each in ranks.allgather(carry_out(options.file, overrides)) if each]
+    if ranks.rank == 0 and summaries:
+        if any(each.runs for each in summaries):
+            _print_speed(summaries)
         _print_files({path: n for each in summaries for path, n in each.record_counts.items()})
 
 

@@ -8,8 +8,9 @@ from openmm_cg.common.errors import InputError
 from openmm_cg.common.text import read_text
 from openmm_cg.formats.redmd.control import is_control_file
 from openmm_cg.formats.redmd.run import read_control_runs
+from openmm_cg.formats.redmdstream.protocol import is_protocol, run_protocol
 from openmm_cg.formats.sopgpu.run import is_configuration, read_sop_runs
-from openmm_cg.simulation import Overrides, RunSettings, checkpoint_beside
+from openmm_cg.simulation import Overrides, RunSettings, RunSummary, checkpoint_beside, run
 
 
 @dataclass(frozen=True)
@@ -20,11 +21,47 @@ class Dialect:
     read: Callable[[Path, Overrides], list[RunSettings]]
 
 
+@dataclass(frozen=True)
+class Task:
+    """A kind of file that is a program, whose later runs depend on its earlier ones."""
+
+    recognises: Callable[[str], bool]
+    carry_out: Callable[[Path, Overrides], RunSummary | None]
+    """All ranks call it. It gives None if it has printed its own summary."""
+
+
+def _is_optimisation(text: str) -> bool:
+    if not text.lstrip().startswith("<"):
+        return False
+    from openmm_cg.formats.redmdstream.optimisation import is_optimisation
+
+    return is_optimisation(text)
+
+
+def _run_optimisation(path: Path, overrides: Overrides) -> None:
+    from openmm_cg.formats.redmdstream.optimisation import run_optimisation
+
+    run_optimisation(path, overrides)
+
+
 # The first that recognises a file reads it.
+TASKS = (
+    Task(is_protocol, run_protocol),
+    Task(_is_optimisation, _run_optimisation),
+)
 DIALECTS = (
     Dialect("a SOP-GPU configuration", is_configuration, read_sop_runs),
     Dialect("a RedMD control file", is_control_file, read_control_runs),
 )
+
+
+def carry_out(path: Path, overrides: Overrides) -> RunSummary | None:
+    """Do all that a file of any kind asks for."""
+    text = read_text(path)
+    for task in TASKS:
+        if task.recognises(text):
+            return task.carry_out(path, overrides)
+    return run(*read_run(path, overrides))
 
 
 def read_run(path: Path, overrides: Overrides) -> list[RunSettings]:
@@ -34,7 +71,8 @@ def read_run(path: Path, overrides: Overrides) -> list[RunSettings]:
         if dialect.recognises(text):
             return _with_checkpoints(dialect.read(path, overrides), overrides)
     raise InputError(
-        f"this is not {' or '.join(sorted(dialect.name for dialect in DIALECTS))}",
+        f"this is not {' or '.join(sorted(dialect.name for dialect in DIALECTS))}, "
+        "nor a RedMDStream protocol or optimisation",
         "To run a model, name it in a control file, on a line such as 'xml model.sxml'.",
         path,
     )

@@ -1,0 +1,20 @@
+"""RedMDStream's protocols (RedMDStream manual, 2.3)."""
+
+from openmm_cg.formats.redmdstream.protocol.program import (
+    Protocol,
+    is_protocol,
+    protocol_of,
+    read_protocol,
+    run_protocol,
+)
+from openmm_cg.formats.redmdstream.protocol.session import Measurement, Outcome
+
+__all__ = [
+    "Measurement",
+    "Outcome",
+    "Protocol",
+    "is_protocol",
+    "protocol_of",
+    "read_protocol",
+    "run_protocol",
+]
