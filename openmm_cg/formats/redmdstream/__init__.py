@@ -1,0 +1,1 @@
+"""RedMDStream's files: topologies, protocols and optimisations."""
