@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from openmm_cg.analysis.exchange import ExchangeAnalysis
     from openmm_cg.builders import build
     from openmm_cg.common.errors import InputError, SimulationError
     from openmm_cg.formats import load, save
@@ -47,6 +48,7 @@ __all__ = [
     "Cholesky",
     "DiscreteSurface",
     "ErmakMcCammonIntegrator",
+    "ExchangeAnalysis",
     "FlatSurface",
     "ForceClamp",
     "ForceRamp",
@@ -73,6 +75,7 @@ __all__ = [
 ]
 
 _ROOMS = {
+    "analysis.exchange": ["ExchangeAnalysis"],
     "builders": ["build"],
     "common.errors": ["InputError", "SimulationError"],
     "formats": ["load", "save"],

@@ -4,6 +4,8 @@ Frames of our DCD files have one size, so each is found by its number. Only one 
 time, however many trajectories there are.
 """
 
+import logging
+import math
 import struct
 from collections.abc import Iterator
 from pathlib import Path
@@ -18,6 +20,8 @@ from openmm_cg.common.errors import InputError
 from openmm_cg.common.files import replacing
 from openmm_cg.common.units import ANGSTROM
 
+logger = logging.getLogger(__name__)
+
 _POSITIONS_IN_CHUNK = 200_000
 _CONTROL_END = 92
 _FRAME_COUNT_AT, _STEP_SIZE_AT = 8, 44
@@ -28,9 +32,14 @@ class EnsembleFrames:
     """The frames that all trajectories have. A place is a frame's number and its trajectory."""
 
     def __init__(self, record: Record) -> None:
-        if record.frame_period <= 0 or record.frame_period % record.period:
-            remedy = "Run with a frame period that is a multiple of the exchange period."
-            raise InputError("the run wrote no frames at its exchanges", remedy, record.folder)
+        if record.frame_period <= 0:
+            raise InputError("the run wrote no frames", _RESTORE, record.folder)
+        period = math.lcm(record.frame_period, record.period)
+        self._stride = period // record.frame_period
+        if self._stride > 1:
+            logger.warning(
+                "Only frames at exchanges have energies, so one in %d is used.", self._stride
+            )
         self.topology = record.folder / "topology.pdb"
         self.beads = read_trajectory(self.topology).beads
         self.paths = [record.folder / f"trajectory_{n}.dcd" for n in range(record.counts.sum())]
@@ -38,8 +47,8 @@ class EnsembleFrames:
         self._header = self._read_header(self.paths[0])
         sizes = [path.stat().st_size - len(self._read_header(path)) for path in self.paths]
         self._frame_size = 3 * 4 * (len(self.beads) + 2)
-        due = record.steps[-1] // record.frame_period + 1
-        self.steps = np.arange(min(min(sizes) // self._frame_size, due)) * record.frame_period
+        present = -(-(min(sizes) // self._frame_size) // self._stride)
+        self.steps = np.arange(min(present, record.steps[-1] // period + 1)) * period
 
     def positions(self, places: Ints) -> Iterator[Floats]:
         """Chunks in nm, by frame, bead and axis."""
@@ -56,7 +65,8 @@ class EnsembleFrames:
         header = bytearray(self._header)
         struct.pack_into("<i", header, _FRAME_COUNT_AT, len(places))
         struct.pack_into("<i", header, _FRAME_COUNT_AT + 12, 0)  # the last step: optional
-        if self._record.counts[state] > 1:  # several frames share each time
+        # Frames that share a time, or skip some, have no time step.
+        if self._record.counts[state] > 1 or self._stride > 1:
             struct.pack_into("<f", header, _STEP_SIZE_AT, 0)
         with replacing(path) as draft, draft.open("wb") as file:
             file.write(header)
@@ -71,14 +81,16 @@ class EnsembleFrames:
             for trajectory in np.unique(trajectories):
                 with self.paths[trajectory].open("rb") as file:
                     for row in np.flatnonzero(trajectories == trajectory):
-                        file.seek(len(self._header) + numbers[row] * self._frame_size)
+                        file.seek(
+                            len(self._header) + numbers[row] * self._stride * self._frame_size
+                        )
                         file.readinto(chunk[row].data)
             markers = chunk.view("<i4")[:, :, [0, -1]]
             sound = (markers == 4 * len(self.beads)).all((1, 2)) & np.isfinite(chunk).all((1, 2))
             if not sound.all():
                 row = sound.argmin()
                 path = self.paths[trajectories[row]]
-                raise InputError(f"frame {numbers[row]} is damaged", _RESTORE, path)
+                raise InputError(f"frame {numbers[row] * self._stride} is damaged", _RESTORE, path)
             yield chunk
 
     def _read_header(self, path: Path) -> bytes:

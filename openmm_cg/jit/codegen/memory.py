@@ -45,6 +45,8 @@ class Pointer:
         return f"ptr {self.name}"
 
     def __add__(self, index: Operand) -> "Pointer":
+        if isinstance(index, int) and index == 0:
+            return self
         text = f"getelementptr {self.kind}, {self}, {lift(index, I64)}"
         return Pointer(current().compute(text), self.kind)
 
@@ -135,7 +137,8 @@ class Size(Value):
     """An integer that Python knows as `word`, kept out of the code so that it can be reused."""
 
     def __init__(self, word: int) -> None:
-        self.kind, self.lanes, self.word = I64, 1, int(word)
+        super().__init__("", I64)
+        self.word = int(word)
 
     @property
     def name(self) -> str:

@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NoReturn, TypeAlias
 
 import numpy as np
@@ -22,14 +23,11 @@ class Value:
 
     def __init__(self, name: str, kind: str, lanes: int = 1) -> None:
         self._name, self.kind, self.lanes = name, kind, lanes
+        self.type = type_of(kind, lanes)
 
     @property
     def name(self) -> str:
         return self._name
-
-    @property
-    def type(self) -> str:
-        return type_of(self.kind, self.lanes)
 
     @property
     def is_real(self) -> bool:
@@ -151,11 +149,14 @@ def instruction(text: str, kind: str, lanes: int = 1) -> Value:
     return Value(current().compute(text), kind, lanes)
 
 
+# A fit sets up thousands of simulations, and most of that time would go into spelling constants.
+@lru_cache(maxsize=4096)
 def constant(value: float, kind: str, lanes: int = 1) -> Value:
     if kind in (F32, F64):
         with np.errstate(over="ignore"):
             rounded = float(np.float32(value)) if kind == F32 else value
-        text = "0x" + struct.pack(">d", rounded).hex()
+        # Plus 0, because the cache takes -0 for 0, and must not let the earlier of them win.
+        text = "0x" + struct.pack(">d", rounded + 0.0).hex()
     else:
         half = 1 << BITS[kind] - 1
         text = str((int(value) + half) % (2 * half) - half)
@@ -163,6 +164,11 @@ def constant(value: float, kind: str, lanes: int = 1) -> Value:
 
 
 def constants(values: Sequence[float], kind: str) -> Value:
+    return _constants(tuple(values), kind)
+
+
+@lru_cache(maxsize=1024)
+def _constants(values: tuple[float, ...], kind: str) -> Value:
     return Value(f"<{', '.join(str(constant(v, kind)) for v in values)}>", kind, len(values))
 
 

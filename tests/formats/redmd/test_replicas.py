@@ -10,9 +10,11 @@ import mdtraj
 import numpy as np
 import pytest
 
+import openmm_cg as cg
 from openmm_cg.simulation.jobs import _CoupledJob
 from support.mpi import errors, finish, mpirun, needs_mpirun, started
 from support.runs import run_control, write_control
+from support.sop import dcd_frames
 
 ENSEMBLE = {
     "T_end": None,
@@ -53,6 +55,15 @@ def test_the_folder_holds_a_dcd_for_each_trajectory_and_the_tables():
     rows = np.loadtxt("out/exchange.csv", delimiter=",", skiprows=1)
     assert rows.shape == (20 * 9, 5)
     assert rows[-1, 4] == pytest.approx(np.loadtxt("out/energy_8.out")[-1, 3], abs=2e-6)
+
+
+def test_frames_at_exchanges_are_sorted_by_state():
+    alone(**FEW, dcdfreq=8)
+    cg.ExchangeAnalysis("out").sort("sorted")
+    states = np.loadtxt("out/exchange.csv", delimiter=",", skiprows=1)[:, 2].reshape(-1, 2)
+    frames = np.array([dcd_frames(f"out/trajectory_{n}.dcd")[5::5] for n in (0, 1)])
+    coldest = frames[states[1::2].argmin(axis=1), range(10)]
+    np.testing.assert_array_equal(dcd_frames("sorted/state_0.dcd")[1:], coldest)
 
 
 def test_a_range_and_a_count_give_equal_ratios_and_files_keep_their_units():
