@@ -9,9 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from openmm_cg.analysis.exchange import ExchangeAnalysis
-    from openmm_cg.builders import build
     from openmm_cg.common.errors import InputError, SimulationError
-    from openmm_cg.formats import load, save
+    from openmm_cg.formats import build, load, save
     from openmm_cg.integrators import (
         TEA,
         BAOABIntegrator,
@@ -76,9 +75,8 @@ __all__ = [
 
 _ROOMS = {
     "analysis.exchange": ["ExchangeAnalysis"],
-    "builders": ["build"],
     "common.errors": ["InputError", "SimulationError"],
-    "formats": ["load", "save"],
+    "formats": ["build", "load", "save"],
     "integrators": [
         "BAOABIntegrator",
         "BBKIntegrator",

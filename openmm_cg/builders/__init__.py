@@ -41,12 +41,7 @@ def build(
     assembly: str | None = None,
     **settings: Setting,
 ) -> "Model":
-    """The named model of a structure file, of one of its assemblies, or of a sequence file.
-
-    `settings` override the model's options. A plain number is in the option's own unit (Å,
-    kcal/mol), as on the command line; a quantity from `openmm.unit` is converted. With
-    `charges=True`, the amino acids get charges, and the options of coulomb.toml apply too.
-    """
+    """The named model of a structure file, of one of its assemblies, or of a sequence file."""
     from openmm_cg.builders.charges import add_charges, split_settings
     from openmm_cg.structure import Structure
 

@@ -58,7 +58,7 @@ def trace_backbone(structure: Structure, *, nucleotides: bool = True) -> Backbon
     breaks = (np.diff(kept) > 1) | (np.diff(residues.fragments[kept]) != 0) | (np.diff(kinds) != 0)
     beads = Beads(
         positions=structure.atoms.positions[residues.sites[kept]],
-        masses=_masses(residues.parents[kept], kinds),
+        masses=standard_masses(residues.parents[kept], kinds),
         names=np.array(KINDS)[kinds],
         residue_names=residues.names[kept],
         residue_numbers=residues.numbers[kept],
@@ -80,7 +80,8 @@ def refuse_overlaps(beads: Beads, remedy: str, source: str | None = None) -> Non
         raise InputError(problem, remedy, source)
 
 
-def _masses(parents: Strings, kinds: Ints) -> Floats:
+def standard_masses(parents: Strings, kinds: Ints) -> Floats:
+    """The masses of whole residues, hydrogens included."""
     tables = read_forcefield("residues")
     masses = np.empty(len(parents))
     for kind, (title, other) in enumerate([("amino_acids", "UNK"), ("nucleotides", "N")]):

@@ -16,7 +16,10 @@ def register(commands: Commands) -> None:
         help="PDB, mmCIF, PDBML, PQR, .txml, or a sequence (FASTA or bare); may be gzipped",
     )
     parser.add_argument(
-        "--model", required=True, metavar="NAME", help="such as enm; `openmm-cg info` lists them"
+        "--model",
+        required=True,
+        metavar="NAME",
+        help="such as enm (`openmm-cg info` lists them), or a RedMDStream topology.xml",
     )
     parser.add_argument(
         "-o", "--output", required=True, type=Path, metavar="OUT.sxml", help="the file to write"
@@ -29,7 +32,8 @@ def register(commands: Commands) -> None:
         type=_setting,
         metavar="KEY=VALUE",
         dest="settings",
-        help="change a setting of the model, or add charges with charges=true; may be repeated",
+        help="change a setting of the model or a variable of the topology, or add charges with "
+        "charges=true; may be repeated",
     )
     parser.set_defaults(command=_build)
 
@@ -46,8 +50,7 @@ def _setting(word: str) -> tuple[str, str]:
 
 
 def _build(options: argparse.Namespace) -> None:
-    from openmm_cg.builders import build
-    from openmm_cg.formats import save
+    from openmm_cg.formats import build, save
     from openmm_cg.formats.redmd.txml import builder_input
 
     settings: dict[str, str] = {}

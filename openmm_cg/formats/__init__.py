@@ -7,11 +7,38 @@ from openmm_cg.common.errors import InputError
 from openmm_cg.common.text import PathLike
 
 if TYPE_CHECKING:
+    from openmm_cg.builders.parameters import Setting
     from openmm_cg.model import Model
+    from openmm_cg.structure import Structure
 
-__all__ = ["load", "save"]
+__all__ = ["build", "load", "save"]
 
 _STRUCTURE_SUFFIXES = {".cif", ".ent", ".mmcif", ".pdb", ".pqr"}
+
+
+def build(
+    structure: "PathLike | Structure",
+    model: PathLike,
+    *,
+    assembly: str | None = None,
+    **settings: "Setting",
+) -> "Model":
+    """A model of a structure file, of one of its assemblies, or of a sequence file.
+
+    `model` is the name of a built-in model, or a RedMDStream topology file (.xml).
+
+    `settings` override a built-in model's options. A plain number is in the option's own unit (Å,
+    kcal/mol), as on the command line; a quantity from `openmm.unit` is converted. With
+    `charges=True`, the amino acids get charges, and the options of coulomb.toml apply too.
+    For a topology, they give its global variables, and `secondary` a file of interactions.
+    """
+    from openmm_cg import builders
+
+    if model in builders.MODELS or not (_suffix(model) == ".xml" or Path(model).is_file()):
+        return builders.build(structure, str(model), assembly=assembly, **settings)
+    from openmm_cg.formats.redmdstream.topology.building import build_by_rules
+
+    return build_by_rules(structure, model, assembly, settings)
 
 
 def load(path: PathLike) -> "Model":

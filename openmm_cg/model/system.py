@@ -10,8 +10,9 @@ from openmm_cg.common.errors import InputError
 from openmm_cg.model.beads import Beads
 from openmm_cg.model.sphere import check_sphere
 from openmm_cg.model.terms import NonbondedTerm, Term
-from openmm_cg.potentials import Geometry, Potential, Tabulated
+from openmm_cg.potentials import Formula, Geometry, Potential, Tabulated
 from openmm_cg.potentials.catalogue import CONTAINING_SPHERE
+from openmm_cg.potentials.formula import ARM
 
 _FORCE_GROUPS = 32
 # Up to this many bead types, arithmetic beats OpenMM's table look-ups on a CPU.
@@ -79,13 +80,17 @@ def _listed_force(term: Term, beads: Beads) -> openmm.Force:
     values = np.reshape(list(columns.values()), (len(columns), len(term))).T
     rows = zip(term.beads[~term.rigid].tolist(), values[~term.rigid].tolist(), strict=True)
 
-    if isinstance(potential, Tabulated):
-        # Of OpenMM's listed forces, only the compound one can hold a table.
+    uses_arm = isinstance(potential, Formula) and potential.uses_arm
+    if uses_arm or isinstance(potential, Tabulated):
+        # Of OpenMM's listed forces, only the compound one holds a table or a second variable.
         energy = f"{potential.energy}; {_COMPOUND_VARIABLES[potential.acts_on]}"
+        energy += f"; {ARM} = distance(p1, p2)" if uses_arm else ""
         force = openmm.CustomCompoundBondForce(potential.acts_on.value, energy)
         _add_table(potential, force)
-        for members, _ in rows:
-            force.addBond(members, [])
+        for name in columns:
+            force.addPerBondParameter(name)
+        for members, parameters in rows:
+            force.addBond(members, parameters)
         return force
     custom_force, noun = _CUSTOM_FORCES[potential.acts_on]
     if potential.standard_force:

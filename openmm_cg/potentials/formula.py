@@ -10,6 +10,9 @@ from openmm_cg.potentials.potential import Geometry, Potential
 
 BEAD_PROPERTIES = {"charge": CHARGE, "epsilon": ENERGY, "size": LENGTH, "radius": LENGTH}
 
+# In a formula on three beads, the distance between the first two.
+ARM = "r12"
+
 _ARGUMENT_COUNTS = {
     **dict.fromkeys(["sqrt", "exp", "log", "erf", "erfc", "abs", "floor", "ceil"], 1),
     **dict.fromkeys(["sin", "cos", "tan", "sec", "csc", "cot", "asin", "acos", "atan"], 1),
@@ -39,6 +42,8 @@ class Formula(Potential):
 
     source: str
     in_file_units: bool
+    uses_arm: bool = False
+    """Whether it is a function of `ARM` as well as of its angle."""
 
 
 def formula(source: str, acts_on: Geometry, *, in_file_units: bool = False) -> Formula:
@@ -50,8 +55,9 @@ def formula(source: str, acts_on: Geometry, *, in_file_units: bool = False) -> F
     main, *definitions = source.split(";")
     places = range(1, acts_on.value + 1)
     properties = {f"{name}{place}": name for name in BEAD_PROPERTIES for place in places}
-    free = _free_names(main, definitions, reserved={*acts_on.variables, *properties})
-    if not set(acts_on.variables).intersection(free):
+    variables = {*acts_on.variables, *([ARM] if acts_on is Geometry.ANGLE else [])}
+    free = _free_names(main, definitions, reserved={*variables, *properties})
+    if variables.isdisjoint(free):
         raise InputError(
             f"the formula '{source}' does not depend on {' or '.join(acts_on.variables)}",
             "Write the energy as a function of it.",
@@ -59,7 +65,7 @@ def formula(source: str, acts_on: Geometry, *, in_file_units: bool = False) -> F
     energy = source
     if in_file_units:
         units = {name: BEAD_PROPERTIES[of].file_unit for name, of in properties.items()}
-        units |= dict.fromkeys({*acts_on.variables} - {"theta"}, LENGTH.file_unit)
+        units |= dict.fromkeys(variables - {"theta"}, LENGTH.file_unit)
         energy = _TOKEN.sub(
             lambda token: f"({token[0]}/{units[token[0]]})" if token[0] in units else token[0],
             ";".join([f"{ENERGY.file_unit}*({main})", *definitions]),
@@ -69,10 +75,11 @@ def formula(source: str, acts_on: Geometry, *, in_file_units: bool = False) -> F
         name="formula",
         acts_on=acts_on,
         energy=energy,
-        parameters={name: NUMBER for name in free if name not in {*acts_on.variables, *properties}},
+        parameters={name: NUMBER for name in free if name not in {*variables, *properties}},
         bead_parameters={name: BEAD_PROPERTIES[name] for name in used},
         source=source,
         in_file_units=in_file_units,
+        uses_arm=ARM in variables and ARM in free,
     )
 
 

@@ -19,6 +19,7 @@ _LONGEST_HYDROGEN_BOND = 3.8 * ANGSTROM  # generous, for the frayed ends of heli
 _LARGEST_STAGGER = 2.5 * ANGSTROM  # stacked bases are 3.4 Å apart
 _LARGEST_TILT = 50 * DEGREE
 _LEAST_SCORE = 0.5
+_WIDEST_EDGE_GAP = 4.2 * ANGSTROM  # 2.9 Å in a standard pair, and 3.7 Å in a wobble pair
 
 
 def find_base_pairs(atoms: Atoms, residues: Residues) -> Ints:
@@ -41,6 +42,23 @@ def find_base_pairs(atoms: Atoms, residues: Residues) -> Ints:
         if not is_paired[pairs[row]].any():
             is_paired[pairs[row]] = chosen[row] = True
     return pairs[chosen]
+
+
+def are_watson_crick(atoms: Atoms, residues: Residues, pairs: Ints) -> Bools:
+    """Which pairs face each other with their Watson-Crick edges, both sugars on one side."""
+    is_purine = np.isin(np.strings.lstrip(residues.parents, "D"), ("A", "G", "I"))[atoms.residues]
+
+    def places(in_purine: str, in_pyrimidine: str) -> Floats:
+        rows = atoms.names == np.where(is_purine, in_purine, in_pyrimidine)
+        found = np.full((len(residues), 3), np.nan)
+        found[atoms.residues[rows]] = atoms.positions[rows]
+        return found[pairs.T]
+
+    middles = places("N1", "N3")
+    # Along the edge, from the major groove to the minor one.
+    edges = places("C2", "C2") - places("C6", "C4")
+    gaps = np.linalg.norm(middles[0] - middles[1], axis=1)
+    return np.asarray((gaps < _WIDEST_EDGE_GAP) & (np.vecdot(edges[0], edges[1]) > 0))
 
 
 def base_planes(atoms: Atoms, residues: Residues) -> tuple[Floats, Floats]:

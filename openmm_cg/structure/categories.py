@@ -19,6 +19,7 @@ _USED = (
     "pdbx_struct_mod_residue",
     "pdbx_struct_oper_list",
     "struct_conf",
+    "struct_conn",
     "struct_sheet_range",
 )
 

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from openmm_cg.common.arrays import Bools, Floats, Ints, Strings
 from openmm_cg.structure.tables import Table
 
@@ -38,6 +40,19 @@ class ListedPair(NamedTuple):
     first: ResidueId
     second: ResidueId
     joins_copies: bool  # the partner is in a symmetry mate
+    family: str  # Leontis and Westhof's number, in which 1 is cis Watson-Crick; "" if not given
+
+
+class Helix(NamedTuple):
+    first: ResidueId
+    last: ResidueId
+    kind: int  # the PDB's class, in which 1 is a right-handed alpha helix; 0 if not given
+
+
+class Link(NamedTuple):
+    kind: str
+    first: ResidueId
+    second: ResidueId
 
 
 class Placement(NamedTuple):
@@ -52,6 +67,13 @@ class Entry:
     records: Records
     model_count: int
     parents: dict[str, str]  # of modified residues
-    helices: list[tuple[ResidueId, ResidueId]] | None  # None without any secondary structure
+    helices: list[Helix] | None  # None without any secondary structure
+    strands: list[tuple[ResidueId, ResidueId]]
+    links: list[Link]
     base_pairs: list[ListedPair]
     assemblies: dict[str, list[Placement]]
+
+
+def serial_numbers(words: list[str]) -> Floats:
+    """An atom whose serial is no decimal number gets its place in the file."""
+    return np.array([int(w) if w.isdecimal() else n for n, w in enumerate(words, start=1)], float)

@@ -16,16 +16,25 @@ import numpy as np
 from openmm_cg.common.arrays import Strings
 from openmm_cg.common.errors import InputError
 from openmm_cg.structure.chemistry import standard_parent
-from openmm_cg.structure.entry import Entry, Placement, Records, ResidueId
+from openmm_cg.structure.entry import (
+    Entry,
+    Helix,
+    Link,
+    Placement,
+    Records,
+    ResidueId,
+    serial_numbers,
+)
 
 _REDMD_RECORDS = ("HELI", "COIL", "TAIL")
 _ATOM_RECORD = re.compile(r"HETATM|ATOM(?![A-Z])|(HELI|COIL|TAIL)(?![A-Z])")
-_HEADER_RECORDS = ("HELIX ", "SHEET ", "MODRES", "REMARK 350")
+_HEADER_RECORDS = ("HELIX ", "SHEET ", "MODRES", "SSBOND", "LINK  ", "REMARK 350")
 _OLD_LINE_LABEL = re.compile(r"(?<=^.{72})\d\w{3}[ \w]{3}\d *$")  # entry code and line number
 _NUMBER = re.compile(r" *[+-]?(\d+\.\d*|\.\d+) *", re.ASCII)
 _OPTIONAL_NUMBER = re.compile(r" *([+-]?(\d+\.?\d*|\.\d+))? *", re.ASCII)
 # Past 9999, programs count in hybrid-36 or hexadecimal, or give up and print stars.
 _RESIDUE_NUMBER = re.compile(r" *-?\d+ *|[0-9A-Z]{4}|[0-9a-f]{4}|\*{4}", re.ASCII)
+_CHARGES = {f"{size}{sign}": float(f"{sign}{size}") for size in range(10) for sign in "+-"}
 _PQR_RECORD = re.compile(
     r"(?:ATOM|HETATM)\s*\d+\s+(?P<name>\S{1,4})(?:\s+|(?<=\S{4}))(?P<residue>\S+)\s+"
     r"(?:(?P<chain>[A-Za-z]|\w+(?=\s))\s*)??(?P<number>-?\d+)(?P<code>[A-Za-z]?)"
@@ -56,12 +65,18 @@ def read_pdb(text: str, source: str) -> Entry:
     _check_ending(text, model, source)
     records = _pqr_records(model, source) if _is_pqr(model.atoms) else _pdb_records(model, source)
     header = _parse("\n".join(model.header))
-    helices = [(_residue_id(helix.start), _residue_id(helix.end)) for helix in header.helices]
+    helices = [
+        Helix(_residue_id(helix.start), _residue_id(helix.end), helix.pdb_helix_class.value)
+        for helix in header.helices
+    ]
+    strands = [strand for sheet in header.sheets for strand in sheet.strands]
     return Entry(
         records=records,
         model_count=model.model_count,
         parents={mod.res_id.name: mod.parent_comp_id for mod in header.mod_residues},
         helices=helices if helices or header.sheets else None,
+        strands=[(_residue_id(strand.start), _residue_id(strand.end)) for strand in strands],
+        links=[_link(each) for each in header.connections if each.asu != gemmi.Asu.Different],
         base_pairs=[],
         assemblies={assembly.name: _placements(assembly) for assembly in header.assemblies},
     )
@@ -164,6 +179,10 @@ def _pdb_records(model: _FirstModel, source: str) -> Records:
         is_hetero=kinds == "HETA",
         secondary=np.where(np.isin(kinds, _REDMD_RECORDS), kinds, ""),
         lines=np.array(model.lines),
+        properties={
+            "serial": serial_numbers([line[6:11].strip() for line in model.atoms]),
+            "charge": np.array([_CHARGES.get(line[78:80], 0.0) for line in model.atoms]),
+        },
     )
 
 
@@ -200,7 +219,7 @@ def _pqr_records(model: _FirstModel, source: str) -> Records:
                 number,
             )
         rows.append(match.groups(""))
-    names, residue_names, chains, numbers, codes, x, y, z, _, _ = np.array(rows).T
+    names, residue_names, chains, numbers, codes, x, y, z, charges, radii = np.array(rows).T
     blank = np.full(len(rows), "")
     return Records(
         names=names,
@@ -219,6 +238,11 @@ def _pqr_records(model: _FirstModel, source: str) -> Records:
         is_hetero=np.array([line.startswith("HETATM") for line in model.atoms]),
         secondary=blank,
         lines=np.array(model.lines),
+        properties={
+            "serial": serial_numbers([line[6:].split()[0] for line in model.atoms]),
+            "charge": charges.astype(float),
+            "radius": radii.astype(float),
+        },
     )
 
 
@@ -232,6 +256,11 @@ def _parse(text: str) -> gemmi.Structure:
 def _residue_id(address: gemmi.AtomAddress) -> ResidueId:
     seqid = address.res_id.seqid
     return ResidueId(address.chain_name, seqid.num or 0, seqid.icode.strip())
+
+
+def _link(connection: gemmi.Connection) -> Link:
+    kind = "disulf" if connection.type == gemmi.ConnectionType.Disulf else "link"
+    return Link(kind, _residue_id(connection.partner1), _residue_id(connection.partner2))
 
 
 def _placements(assembly: gemmi.Assembly) -> list[Placement]:

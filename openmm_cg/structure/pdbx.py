@@ -9,7 +9,16 @@ import numpy as np
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError
 from openmm_cg.structure.categories import Categories, Category
-from openmm_cg.structure.entry import Entry, ListedPair, Placement, Records, ResidueId
+from openmm_cg.structure.entry import (
+    Entry,
+    Helix,
+    Link,
+    ListedPair,
+    Placement,
+    Records,
+    ResidueId,
+    serial_numbers,
+)
 from openmm_cg.structure.tables import run_indices, run_starts
 
 
@@ -29,6 +38,8 @@ def interpret(categories: Categories) -> Entry:
         model_count=len(np.unique(models)),
         parents=dict(zip(names, modified.text("parent_comp_id").tolist(), strict=True)),
         helices=_helices(categories, records),
+        strands=_ends(categories["struct_sheet_range"], ("beg", "end"), atoms, records),
+        links=_links(categories["struct_conn"], atoms, records),
         base_pairs=_base_pairs(categories["ndb_struct_na_base_pair"], atoms, records),
         assemblies=_assemblies(categories),
     )
@@ -60,6 +71,10 @@ def _records(atoms: Category) -> Records:
         is_hetero=is_hetero,
         secondary=blank,
         lines=np.array(atoms.lines) if atoms.lines else np.zeros(atoms.size, dtype=np.int64),
+        properties={
+            "serial": serial_numbers(atoms.text("id").tolist()),
+            "charge": atoms.floats("pdbx_formal_charge", default="0"),
+        },
     )
 
 
@@ -81,14 +96,33 @@ def _residue_ids(table: Category, end: str, atoms: Category, records: Records) -
     return [known.get(label, ResidueId("?", 0, "")) for label in labels]
 
 
-def _helices(categories: Categories, records: Records) -> list[tuple[ResidueId, ResidueId]] | None:
+def _ends(
+    table: Category, ends: tuple[str, str], atoms: Category, records: Records
+) -> list[tuple[ResidueId, ResidueId]]:
+    if not table.size:
+        return []
+    firsts, seconds = (_residue_ids(table, end, atoms, records) for end in ends)
+    return list(zip(firsts, seconds, strict=True))
+
+
+def _links(table: Category, atoms: Category, records: Records) -> list[Link]:
+    """Those within one copy of the molecule."""
+    partners = _ends(table, ("ptnr1", "ptnr2"), atoms, records)
+    kinds = np.strings.lower(table.text("conn_type_id"))
+    kinds = np.where(np.isin(kinds, ("disulf", "saltbr", "hydrog")), kinds, "link")
+    within = table.text("ptnr1_symmetry") == table.text("ptnr2_symmetry")
+    return [Link(str(kinds[row]), *partners[row]) for row in np.flatnonzero(within)]
+
+
+def _helices(categories: Categories, records: Records) -> list[Helix] | None:
     table = categories["struct_conf"]
     if not table.size:
         return [] if categories["struct_sheet_range"].size else None
-    ends = (_residue_ids(table, end, categories["atom_site"], records) for end in ("beg", "end"))
+    ends = _ends(table, ("beg", "end"), categories["atom_site"], records)
+    classes = table.text("pdbx_pdb_helix_class")
     return [
-        (first, last)
-        for kind, first, last in zip(table.text("conf_type_id"), *ends, strict=True)
+        Helix(*span, int(number) if number.isdecimal() else 0)
+        for kind, span, number in zip(table.text("conf_type_id"), ends, classes, strict=True)
         if kind.upper().startswith("HELX")
     ]
 
@@ -98,9 +132,9 @@ def _base_pairs(table: Category, atoms: Category, records: Records) -> list[List
         return []
     firsts, seconds = (_residue_ids(table, end, atoms, records) for end in "ij")
     joins_copies = table.text("i_symmetry") != table.text("j_symmetry")
-    models = table.text("model_number")
+    models, families = table.text("model_number"), table.text("hbond_type_12")
     return [
-        ListedPair(firsts[row], seconds[row], joins_copies[row])
+        ListedPair(firsts[row], seconds[row], joins_copies[row], families[row])
         for row in np.flatnonzero(models == models[0])
     ]
 

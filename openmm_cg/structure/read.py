@@ -15,12 +15,12 @@ from openmm_cg.structure.assemblies import assemble, placements_of
 from openmm_cg.structure.base_pairs import find_base_pairs
 from openmm_cg.structure.categories import read_mmcif, read_pdbml
 from openmm_cg.structure.chains import Monomers
-from openmm_cg.structure.entry import Entry, ListedPair, Records
+from openmm_cg.structure.entry import Entry, ListedPair, Records, ResidueId
 from openmm_cg.structure.pdb import read_pdb
 from openmm_cg.structure.pdbx import interpret
 from openmm_cg.structure.polymers import select_polymers
 from openmm_cg.structure.report import warn
-from openmm_cg.structure.secondary import secondary_structure
+from openmm_cg.structure.secondary import secondary_properties, secondary_structure
 from openmm_cg.structure.tables import Atoms, Residues, Structure, run_indices, run_starts
 
 _XML = re.compile(r"\s*<")
@@ -60,17 +60,24 @@ def _structure(entry: Entry, assembly: str | None, source: str) -> Structure:
     atoms = _atoms(records, owners, monomers)
     residues = _residues(monomers, records, owners, entry, source)
     _report_gaps(atoms, residues, source)
-    pairs, joins_copies = _listed_pairs(entry.base_pairs, monomers, source)
+    pairs, joins_copies, is_watson_crick = _listed_pairs(entry.base_pairs, monomers, source)
     listed = pairs[~joins_copies]
+    links = _links(entry, monomers)
+    if any(pair.family for pair in entry.base_pairs):
+        links["watson_crick"] = pairs[is_watson_crick & ~joins_copies]
     if placements is not None:
         built = assemble(atoms, residues, monomers.groups, placements)
         atoms, residues = built.atoms, built.residues
         between = built.pairs_between_copies(pairs[joins_copies])
         listed = np.concatenate([built.pairs_within_copies(listed), between])
+        links = {kind: built.pairs_within_copies(rows) for kind, rows in links.items()}
+        if "watson_crick" in links:
+            between = built.pairs_between_copies(pairs[is_watson_crick & joins_copies])
+            links["watson_crick"] = np.concatenate([links["watson_crick"], between])
     elif joins_copies.any():
         logger.warning("%s: some bases pair with a symmetry mate; ask for an assembly", source)
     base_pairs = listed if len(pairs) else _unlisted_pairs(atoms, residues, source)
-    return Structure(atoms, residues, np.unique(np.sort(base_pairs), axis=0), source)
+    return Structure(atoms, residues, np.unique(np.sort(base_pairs), axis=0), source, links)
 
 
 def _atoms(records: Records, owners: Ints, monomers: Monomers) -> Atoms:
@@ -87,6 +94,7 @@ def _atoms(records: Records, owners: Ints, monomers: Monomers) -> Atoms:
         positions=records.positions * ANGSTROM,
         occupancies=records.occupancies,
         b_factors=records.b_factors,
+        properties=records.properties,
     )
 
 
@@ -107,6 +115,7 @@ def _residues(
         is_nucleotide=monomers.is_nucleotide,
         sites=sites,
         secondary=secondary_structure(monomers, starts_chain, entry.helices, words),
+        properties=secondary_properties(monomers, starts_chain, entry),
     )
 
 
@@ -152,21 +161,36 @@ def _report_gaps(atoms: Atoms, residues: Residues, source: str) -> None:
     warn(source, "no CA or P atom, and so no bead there", siteless)
 
 
-def _listed_pairs(table: list[ListedPair], monomers: Monomers, source: str) -> tuple[Ints, Bools]:
-    """The file's base pairs as residue indices, and which of them join symmetry mates."""
-    rows = np.flatnonzero(monomers.is_nucleotide)
+def _index(monomers: Monomers, rows: Ints) -> dict[ResidueId, int]:
     columns = (monomers.chains, monomers.numbers, monomers.insertion_codes)
     ids = zip(*(column[rows].tolist() for column in columns), strict=True)
-    index = dict(zip(ids, rows.tolist(), strict=True))
+    return dict(zip(map(ResidueId._make, ids), rows.tolist(), strict=True))
+
+
+def _links(entry: Entry, monomers: Monomers) -> dict[str, Ints]:
+    """Links to ligands, ions and water are left out with them."""
+    index = _index(monomers, np.arange(len(monomers)))
+    found: dict[str, list[tuple[int, int]]] = {}
+    for kind, first, second in entry.links:
+        if first in index and second in index:
+            found.setdefault(kind, []).append((index[first], index[second]))
+    return {kind: np.array(pairs, np.int64) for kind, pairs in found.items()}
+
+
+def _listed_pairs(
+    table: list[ListedPair], monomers: Monomers, source: str
+) -> tuple[Ints, Bools, Bools]:
+    """The file's base pairs, which of them join symmetry mates, and which are Watson-Crick."""
+    index = _index(monomers, np.flatnonzero(monomers.is_nucleotide))
     found, lost = [], []
-    for first, second, joins_copies in table:
+    for first, second, joins_copies, family in table:
         if first in index and second in index and (joins_copies or first != second):
-            found.append((index[first], index[second], joins_copies))
+            found.append((index[first], index[second], joins_copies, family == "1"))
         else:
             lost.append(f"{first.chain}:{first.number} with {second.chain}:{second.number}")
     warn(source, "left out the listed base pairs whose nucleotides are missing", lost)
-    pairs = np.array(found, dtype=np.int64).reshape(-1, 3)
-    return pairs[:, :2], pairs[:, 2].astype(bool)
+    pairs = np.array(found, dtype=np.int64).reshape(-1, 4)
+    return pairs[:, :2], pairs[:, 2].astype(bool), pairs[:, 3].astype(bool)
 
 
 def _unlisted_pairs(atoms: Atoms, residues: Residues, source: str) -> Ints:

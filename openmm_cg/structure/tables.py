@@ -1,6 +1,6 @@
 """A structure as tables of NumPy columns."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Self
 
 import numpy as np
@@ -13,18 +13,25 @@ class Table:
     """Columns of one length."""
 
     names: Strings
+    properties: dict[str, Floats] = field(default_factory=dict, kw_only=True)
+    """Columns that only some files have, in the file's units."""
 
     def __len__(self) -> int:
         return len(self.names)
 
     def take(self, rows: Ints | Bools) -> Self:
         """The table of these rows. Columns that index another table are left as they are."""
-        return replace(self, **{f.name: getattr(self, f.name)[rows] for f in fields(self)})
+        names = [f.name for f in fields(self) if f.name != "properties"]
+        properties = {name: column[rows] for name, column in self.properties.items()}
+        return replace(self, **{n: getattr(self, n)[rows] for n in names}, properties=properties)
 
 
 @dataclass(frozen=True, eq=False)
 class Atoms(Table):
-    """The atoms of one conformer, grouped by residue, under their modern wwPDB names."""
+    """The atoms of one conformer, grouped by residue, under their modern wwPDB names.
+
+    Their properties are `serial`, `charge` and, from a PQR file, `radius`.
+    """
 
     elements: Strings  # "C", "Se"
     residues: Ints
@@ -35,7 +42,10 @@ class Atoms(Table):
 
 @dataclass(frozen=True, eq=False)
 class Residues(Table):
-    """The amino acids and nucleotides of polymer chains, in the order of the file."""
+    """The amino acids and nucleotides of polymer chains, in the order of the file.
+
+    Their properties are `helix_class`, `helix_length` and `is_strand`.
+    """
 
     parents: Strings  # the standard residue; "UNK" or "N" if that is unknown
     numbers: Ints
@@ -60,6 +70,9 @@ class Structure:
     residues: Residues
     base_pairs: Ints  # sorted, unique rows of residue indices i < j
     source: str
+    links: dict[str, Ints] = field(default_factory=dict)
+    """The pairs of residues that the file lists, by kind: disulf, saltbr, hydrog and link; and
+    watson_crick, if it classifies its base pairs."""
 
 
 def run_starts(*columns: Ints | Strings | Bools) -> Bools:

@@ -7,7 +7,7 @@ from openmm_cg.common.errors import InputError, unknown
 from openmm_cg.common.text import PathLike, find_input
 from openmm_cg.formats.redmd.sxml_pot import read_pot
 from openmm_cg.formats.redmd.sxml_tags import FORMS, RESERVED, TAGS, Tag
-from openmm_cg.potentials import Formula, Geometry, Potential, formula
+from openmm_cg.potentials import Formula, Potential, formula
 
 _UNITS = ("redmd", "openmm")
 
@@ -41,7 +41,7 @@ class Forms:
             return read_pot(find_input(text, self._path))
         if units not in _UNITS:
             raise unknown("units", units, _UNITS)
-        return formula(text, Geometry.DISTANCE, in_file_units=units == _UNITS[0])
+        return formula(text, tag.potential.acts_on, in_file_units=units == _UNITS[0])
 
 
 def form_with(tag: Tag, potential: Potential) -> Tag:
@@ -55,9 +55,9 @@ def form_for(term_name: str, potential: Potential, nonbonded: bool) -> Tag | Non
     """The tag in which to write a term: of those that can hold it, the one that it is named for."""
     tags = [tag for tag in TAGS if tag.nonbonded == nonbonded]
     for tag in tags:
-        if tag.is_open and type(tag.potential) is type(potential):
-            fits = tag.potential.acts_on is potential.acts_on
-            return form_with(tag, potential) if fits else None
+        is_alike = type(tag.potential) is type(potential)
+        if tag.is_open and is_alike and tag.potential.acts_on is potential.acts_on:
+            return form_with(tag, potential)
     tags = [tag for tag in tags if tag.potential == potential]
     return max(tags, key=lambda tag: term_name.startswith(tag.term_name), default=None)
 

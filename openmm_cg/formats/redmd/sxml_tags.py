@@ -32,7 +32,7 @@ REMARKS = {"label", "mark"}
 # Attributes that cannot be parameters of a formula.
 RESERVED = {
     *("energy", "units", "cutoff", "type1", "type2", "idAtom1", "idAtom2", "excludes"),
-    *("pairListDist", "pairListFreq", *TUNING, *REMARKS),
+    *("idAtom3", "idAtom4", "pairListDist", "pairListFreq", *TUNING, *REMARKS),
 }
 # Other spellings of tags and attributes. We read both and write the second.
 SPELLINGS = {
@@ -147,6 +147,8 @@ TAGS = [
     Tag("MORSE_BARRIER", catalogue.MORSE_BARRIER, _ONE_SWITCH),
     Tag("DIST_TABULATED", _ANY_TABLE, {}, deciding="potFilename"),
     Tag("DIST_FORMULA", _ANY_FORMULA, {}, deciding="energy"),
+    Tag("ANGLE_FORMULA", formula("theta", Geometry.ANGLE), {}, deciding="energy"),
+    Tag("DIH_FORMULA", formula("theta", Geometry.DIHEDRAL), {}, deciding="energy"),
     Tag("NLMORSE", catalogue.MORSE, _MORSE, nonbonded=True),
     Tag("NB_MORSE_BARRIER", catalogue.MORSE_TWO_SWITCHES, _TWO_SWITCHES, nonbonded=True),
     *(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from openmm_cg.common.errors import InputError, unknown
-from openmm_cg.formats.redmdstream.syntax import OPERATIONS, RESERVED, Call, Tree, parse
+from openmm_cg.formats.redmdstream.syntax import OPERATIONS, RESERVED, VARIABLE, Call, Tree, parse
 
 Value = Any
 """A number, or an array with one for each bead, bond or bin."""
@@ -89,21 +89,26 @@ class Scope:
             return Call(tree.name, tuple(self.expand(each, trail) for each in tree.arguments))
         if not isinstance(tree, str):
             return tree
-        # In <VAR name="k">2*k</VAR> of a potential, the second k is the one outside.
-        if tree in self._own and trail[-1:] != (tree,):
+        # A global sees no own VAR, and in <VAR name="k">2*k</VAR> the second k is the one outside.
+        sees_own = not trail or (trail[-1] in self._own and trail[-1] != tree)
+        if tree in self._own and sees_own:
             key, definition = tree, self._own[tree]
         elif tree in self._context:
             return tree
         elif (name := tree.removeprefix(_GLOBAL)) in self._variables:
             key, definition = _GLOBAL + name, self._variables[name]
-        elif tree in trail:
+        elif trail[-1:] == (tree,):
             key, definition = tree, tree
         else:
-            raise unknown("variable", tree, [*self._own, *self._context, *self._variables])
+            raise unknown(
+                "variable",
+                tree,
+                [*(self._own if sees_own else ()), *self._context, *self._variables],
+            )
         if key in trail:
             cycle = " → ".join(each.removeprefix(_GLOBAL) for each in (*trail, key))
             raise InputError(f"a variable is defined by itself: {cycle}", "Break the cycle.")
-        return self.expand(definition, (*trail, key))
+        return Call(VARIABLE, (self.expand(definition, (*trail, key)),))
 
     def compute(self, expanded: Tree) -> Value:
         if isinstance(expanded, Call):

@@ -24,6 +24,8 @@ class Call:
 Tree = float | str | Call
 """A number, the name of a variable, or a call."""
 
+# Wraps what a variable stood for, so that its value can be told from a literal number.
+VARIABLE = "variable"
 FUNCTIONS: dict[str, Any] = {
     **{name: getattr(np, name) for name in ("log", "log10", "exp", "sqrt", "abs")},
     **{name: getattr(np, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
@@ -49,6 +51,7 @@ OPERATIONS: dict[str, Any] = FUNCTIONS | {
     "or": np.logical_or,
     "not": np.logical_not,
     "?": np.where,
+    VARIABLE: np.positive,
 }
 _COMPARISONS = ("eq", "neq", "lt", "gt", "lte", "gte")
 _WORDS = (*_COMPARISONS, "and", "or", "not")

@@ -16,8 +16,9 @@ To select beads by a rule, keep the molecule that the model is made from:
     molecule.beads                  # Beads, without the cost of the terms
     molecule.select("Pneigh", 2)    # rows of 2, 3 or 4 beads: a named BONDRULE or potential, or a
                                     # BONDRULE Node
-    molecule.select_beads("P")      # bead indices: a named ATOMRULE or ATOMTYPE, or an ATOMRULE Node
-    molecule.column("tempFactor")   # an atom variable of each bead, in the file's units
+    molecule.select_beads("P")      # bead indices: a named ATOMRULE or ATOMTYPE, or a Node
+    molecule.column("tempFactor")   # an atom variable of each bead, in the file's units; NaN where
+                                    # a type lacks it, as it may lack "HR"
     molecule.positions_from(xyz)    # (..., atoms, 3) of the structure's atoms to (..., beads, 3)
 
 `read_interactions(path, structure, kind=None)` takes the tag as `kind` (RNA2D, RNAVIEW or
