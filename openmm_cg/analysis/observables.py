@@ -72,14 +72,16 @@ def native_fraction(reference: Floats, pairs: Ints) -> Observable:
     return Observable("Q", NUMBER, lambda positions: (_lengths(positions, pairs) < limits).mean(1))
 
 
-def rmsf(chunks: Iterable[Floats], reference: Floats, *, about_mean: bool = True) -> Floats:
-    """Each bead's root mean square fluctuation in frames superposed on `reference`.
+def rmsf(
+    chunks: Iterable[Floats], reference: Floats, *, about_mean: bool = True, aligns: bool = True
+) -> Floats:
+    """Each bead's root mean square fluctuation. It `aligns` the frames on `reference` first.
 
     It is taken about the bead's mean position, or else about its place in `reference`.
     """
     count, sums, squares = 0, np.zeros_like(reference), np.zeros_like(reference)
     for positions in chunks:
-        deviations = superpose(positions, reference) - reference
+        deviations = (superpose(positions, reference) if aligns else positions) - reference
         count += len(positions)
         sums += deviations.sum(axis=0)
         squares += (deviations**2).sum(axis=0)

@@ -56,7 +56,12 @@ def _run(options: argparse.Namespace) -> None:
     if ranks.rank == 0 and summaries:
         if any(each.runs for each in summaries):
             _print_speed(summaries)
-        _print_files({path: n for each in summaries for path, n in each.record_counts.items()})
+        record_counts = {path: n for each in summaries for path, n in each.record_counts.items()}
+        _print_files(record_counts)
+        for path in (others := dict.fromkeys(summaries[0].other_files)):
+            print(f"Wrote {path}")
+        if not (record_counts or others):
+            print("Wrote no files: the input asks for none")
 
 
 def _print_speed(summaries: Sequence["RunSummary"]) -> None:
@@ -84,5 +89,3 @@ def _print_files(record_counts: Mapping[Path, int]) -> None:
             print(f"Wrote {paths[0]} ({frames})")
         else:
             print(f"Wrote {paths[0]} to {paths[-1]} ({len(paths):,} files, {frames})")
-    if not record_counts:
-        print("Wrote no files: the input asks for none")

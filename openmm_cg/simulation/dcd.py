@@ -5,6 +5,7 @@ from typing import BinaryIO
 
 import numpy as np
 
+from openmm_cg.common.arrays import Floats
 from openmm_cg.common.units import AKMA_TIME, ANGSTROM
 from openmm_cg.simulation.frame import Frame
 from openmm_cg.simulation.output import Writer
@@ -24,13 +25,19 @@ class DcdWriter(Writer):
         self._period = period
 
     def header(self, first: Frame) -> bytes:
-        step_size = first.step_size / AKMA_TIME
-        first_due = -(-first.step // self._period) * self._period
+        return self.header_from(first.step, first.step_size)
+
+    def header_from(self, step: int, step_size: float) -> bytes:
+        step_size /= AKMA_TIME
+        first_due = -(-step // self._period) * self._period
         control = _CONTROL.pack(b"CORD", *self._counts(0, first_due), step_size, _CHARMM_VERSION)
         return b"".join(map(_fortran, (control, _TITLE, struct.pack("<i", self._bead_count))))
 
     def record(self, frame: Frame) -> bytes:
-        axes = np.ascontiguousarray(frame.positions.T / ANGSTROM, "<f4")
+        return self.pack(frame.positions)
+
+    def pack(self, positions: Floats) -> bytes:
+        axes = np.ascontiguousarray(positions.T / ANGSTROM, "<f4")
         return b"".join(_fortran(axis.tobytes()) for axis in axes)
 
     def update_header(self, file: BinaryIO) -> None:

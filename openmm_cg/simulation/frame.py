@@ -50,6 +50,10 @@ class Frame:
         return self.dynamics.on_step_velocities(self._trajectory, self.held_velocities)
 
     @property
+    def forces(self) -> Floats:
+        return self._trajectory.forces()
+
+    @property
     def time(self) -> float:
         return self.step * self.step_size
 

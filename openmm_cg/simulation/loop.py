@@ -36,8 +36,12 @@ class RunSummary:
     simulated_time: float = 0.0
     """In ps."""
     seconds: float = 0.0
+    stepping_seconds: float = 0.0
+    """The part of `seconds` spent in taking steps."""
     record_counts: dict[Path, int] = field(default_factory=dict)
     """The number of frames or rows in each file written."""
+    other_files: list[Path] = field(default_factory=list)
+    """Those written whole."""
 
 
 def run(*runs: RunSettings) -> RunSummary:
@@ -107,7 +111,7 @@ class _Loop:
         ]
         self._share = {run.settings.trajectory: run.trajectory for run in self._runs}
         self._inquest = Inquest(self._batch, [run.settings for run in self._runs], self._advance)
-        self._checkpoint_due = 0.0
+        self._checkpoint_due = self._stepping_seconds = 0.0
 
     def carry_out(self, summary: RunSummary) -> None:
         job = self._job
@@ -122,6 +126,7 @@ class _Loop:
             advice = "; add --resume to go on" if job.can_resume else ""
             raise Interruption(f"stopped at step {self._step}{advice}.", signal)
         summary.seconds += time.perf_counter() - start
+        summary.stepping_seconds += self._stepping_seconds
         for run in self._runs:
             summary.runs += 1
             summary.steps += self._step - job.first_step
@@ -132,7 +137,9 @@ class _Loop:
     def _run_from(self, frames: list[Frame]) -> int:
         """To the end, or to a signal, which it then gives."""
         job, signal = self._job, 0
-        with deferred_signals() as signals, show_progress(job.last_step, job.first_step) as show:
+        is_shown = all(run.settings.shows_progress for run in self._runs)
+        progress = show_progress(job.last_step, job.first_step, is_shown=is_shown)
+        with deferred_signals() as signals, progress as show:
             job.open_files()
             self._each(lambda run, place: run.open_outputs(frames[place]))
             self._save()
@@ -177,7 +184,9 @@ class _Loop:
     def _advance(self, steps: int) -> list[Frame]:
         if not steps:
             return self._each(lambda run, _: run.frame())
+        start = time.perf_counter()
         self._batch.step(steps)
+        self._stepping_seconds += time.perf_counter() - start
         return self._each(lambda run, _: run.settle())
 
     def _check(self, frames: list[Frame]) -> None:

@@ -197,6 +197,13 @@ def rigid_lengths(model: Model) -> Floats:
     return np.concatenate([np.empty(0), *lengths])
 
 
+def set_masses_by_drag(model: Model) -> None:
+    """SHAKE shares out its corrections by mass. Without inertia, they must go by drag."""
+    if len(rigid_lengths(model)):
+        masses, radii = model.beads.masses, model.beads.properties["radius"]
+        model.beads.masses = np.where(masses > 0, radii * masses.mean() / radii.mean(), 0.0)
+
+
 def degrees_of_freedom(model: Model) -> int:
     return 3 * int(np.count_nonzero(model.beads.masses)) - len(rigid_lengths(model))
 

@@ -128,8 +128,9 @@ def check_sizes(sizes: Sizes) -> None:
 
 def _append(output: Output, content: bytes) -> None:
     if output.path is None:
-        with tqdm.external_write_mode() if sys.stdout.isatty() else nullcontext():
-            print(content.decode(), end="", flush=True)
+        if content:
+            with tqdm.external_write_mode() if sys.stdout.isatty() else nullcontext():
+                print(content.decode(), end="", flush=True)
         return
     try:
         with output.path.open("r+b", buffering=0) as file:

@@ -1,6 +1,7 @@
 """Beads in the PDB format: trajectories, and the structure that a DCD file needs beside it."""
 
 import string
+from collections.abc import Iterable, Sequence
 
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.units import ANGSTROM
@@ -32,11 +33,15 @@ class TopologyWriter(Writer):
 
 def topology_pdb(model: Model, positions: Floats) -> bytes:
     """One structure, with the bonds that a viewer should draw."""
-    bonds = [(first.index + 1, second.index + 1) for first, second in model.topology.bonds()]
-    if len(model.beads) > _MOST_SERIALS:
+    bonds = [(first.index, second.index) for first, second in model.topology.bonds()]
+    return beads_pdb(model.beads, positions, bonds)
+
+
+def beads_pdb(beads: Beads, positions: Floats, bonds: Iterable[Sequence[int]]) -> bytes:
+    if len(beads) > _MOST_SERIALS:
         bonds = []
-    connections = "".join(f"CONECT{first:5d}{second:5d}\n" for first, second in bonds)
-    return f"{fill_in(_atom_template(model.beads), positions)}{connections}END\n".encode()
+    connections = "".join(f"CONECT{first + 1:5d}{second + 1:5d}\n" for first, second in bonds)
+    return f"{fill_in(_atom_template(beads), positions)}{connections}END\n".encode()
 
 
 def _atom_template(beads: Beads) -> str:

@@ -17,13 +17,15 @@ _FIGURES = "step {n_fmt} of {total_fmt}, {rate_noinv_fmt}, {remaining} left"
 
 
 @contextmanager
-def show_progress(total: int, first: int = 0) -> Iterator[Callable[[int], object]]:
+def show_progress(
+    total: int, first: int = 0, *, is_shown: bool = True
+) -> Iterator[Callable[[int], object]]:
     """A function to call with each step reached. A terminal gets a bar, a log a line a minute.
 
     The first rank's progress stands for the job's. Each call also listens for the other ranks.
     """
     ranks = current_ranks()
-    with _display(total, first) if ranks.rank == 0 else nullcontext(None) as show:
+    with _display(total, first) if is_shown and ranks.rank == 0 else nullcontext(None) as show:
 
         def reach(step: int) -> None:
             ranks.heed_alarm()

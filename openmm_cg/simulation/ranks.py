@@ -68,6 +68,17 @@ def current_ranks() -> Ranks:
     return _current
 
 
+@contextmanager
+def working_alone() -> Iterator[None]:
+    """Runs started within are this rank's own, and the other ranks need not attend."""
+    global _current
+    joined, _current = _current, Ranks()
+    try:
+        yield
+    finally:
+        _current = joined
+
+
 def launched_as() -> tuple[int, int]:
     """The rank and the number of ranks, according to the environment."""
     for size, rank in _LAUNCHERS:

@@ -75,6 +75,7 @@ class RunSettings:
     constraint_iterations: int = 1000
     """The most that the JIT makes. OpenMM's platforms have a limit of their own."""
     outputs: tuple["Output", ...] = ()
+    shows_progress: bool = True
     platform: str = "auto"
     threads: int | None = None
     checkpoint: Path | None = None

@@ -139,9 +139,7 @@ def _set_radii(control: ControlFile, model: Model) -> None:
             f"{beads.label(lacking[0])} has no hydrodynamic radius",
             "Add a line 'hradius VALUE', in Å, or give every ATOM of the model an RH above 0.",
         )
-    if len(methods.rigid_lengths(model)):
-        # SHAKE shares out its corrections by mass. Without inertia, they must go by drag.
-        beads.masses = np.where(beads.masses > 0, radii * beads.masses.mean() / radii.mean(), 0.0)
+    methods.set_masses_by_drag(model)
 
 
 def _monte_carlo(control: ControlFile, beads: Beads) -> MonteCarloMinimisation:

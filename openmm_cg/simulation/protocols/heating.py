@@ -1,5 +1,6 @@
-"""A heat bath whose temperature changes in steps."""
+"""Heat baths whose temperature changes."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import openmm
@@ -41,3 +42,19 @@ class Heating(Protocol):
         base.start_counting(simulation)
         kelvin = magnitude(self.temperature, unit.kelvin, "temperature")
         simulation.set_variable("kT", BOLTZMANN * kelvin)
+
+
+@dataclass(frozen=True)
+class TemperatureSchedule(Protocol):
+    """A bath that follows `kelvin`, an OpenMM expression of `base.STEP` and the `constants`."""
+
+    kelvin: str
+    constants: Mapping[str, float]
+
+    def attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
+        base.count_steps(integrator)
+        base.add_globals(integrator, **self.constants)
+        integrator.addComputeGlobal("kT", f"{BOLTZMANN}*max(0, kelvin); kelvin = {self.kelvin}")
+
+    def start(self, simulation: Simulation) -> None:
+        base.start_counting(simulation)

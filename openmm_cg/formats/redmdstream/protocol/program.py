@@ -1,17 +1,61 @@
 """A protocol, checked whole and then carried out."""
 
+import logging
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from openmm_cg.formats.redmdstream.protocol.session import Outcome
-from openmm_cg.model import Model
+from openmm_cg.common.errors import InputError
+from openmm_cg.formats.redmdstream.nodes import Node
+from openmm_cg.formats.redmdstream.protocol import analyses, distributions, molecules, simulations
+from openmm_cg.formats.redmdstream.protocol.files import Files
+from openmm_cg.formats.redmdstream.protocol.grammar import descendants, directives_of, protocol_root
+from openmm_cg.formats.redmdstream.protocol.session import Adapter, Outcome, Session
+from openmm_cg.formats.redmdstream.topology import read_topology
 from openmm_cg.simulation import Overrides, RunSummary
+from openmm_cg.simulation.platforms import choose_platform
+from openmm_cg.simulation.ranks import current_ranks, working_alone
+
+logger = logging.getLogger(__name__)
+
+_START = re.compile(r"(\s|<\?.*?\?>|<!--.*?-->|<!D[^>]*>)*+<PROTOCOL\b", re.DOTALL)
 
 
 class Protocol:
-    variable_names: frozenset[str]
-    """Those that it defines or measures."""
+    """It may be carried out many times, and reads each of its files once."""
+
+    def __init__(self, root: Node, given: Iterable[str] = ()) -> None:
+        self._given = tuple(given)
+        self._directives = list(directives_of(root))
+        self._paths = {root.path, *(node.path for node in self._directives)}
+        self._cache: dict[Hashable, Any] = {}
+        self._is_rehearsed = False
+
+    @property
+    def variable_names(self) -> set[str]:
+        """Those that it is given, defines or measures."""
+        tags = list(descendants(self._directives))
+        if any(tag.tag == "ENERGY" and tag.flag("saveAll") for tag in tags):
+            return set(self.rehearse(dict.fromkeys(self._given, 1.0)).variables)
+        names = {*self._given, *(tag.string("var") for tag in tags if tag.has("var"))}
+        for node in self._directives:
+            if node.tag == "VAR":
+                names.add(node.string("name"))
+            elif node.tag == "TOPOLOGY":
+                names.update(read_topology(node).variables)
+        return names
+
+    def rehearse(self, values: Mapping[str, float], steps: int | None = None) -> Outcome:
+        """Find every mistake without moving a bead. Each measured variable comes out as 1."""
+        files = Files(self._cache, self._paths, are_written=False)
+        overrides = Overrides(steps=steps)
+        session = Session(files=files, overrides=overrides, is_rehearsal=True, is_quiet=True)
+        outcome = self._go_through(session, values)
+        self._is_rehearsed = True
+        return outcome
 
     def carry_out(
         self,
@@ -21,28 +65,117 @@ class Protocol:
         platform: str = "auto",
         threads: int | None = None,
         is_quiet: bool = False,
-        adapt: Callable[[str, Model], None] | None = None,
+        steps: int | None = None,
+        adapt: Adapter | None = None,
     ) -> Outcome:
-        """`values` win over variables. `adapt(molecule, model)` edits a model before its dynamics.
+        """Run on this rank alone, after a rehearsal if there has been none.
 
-        The dynamics run on this rank alone, whatever the others do.
+        `values` override variables, and `steps` the length of each STEP. If it `is_quiet`, it
+        prints, logs and writes nothing.
         """
-        raise NotImplementedError
+        session = Session(
+            files=Files(self._cache, self._paths, are_written=not is_quiet),
+            overrides=Overrides(steps=steps, platform=platform, threads=threads),
+            is_rehearsal=False,
+            is_quiet=is_quiet,
+            seed=seed,
+            adapt=adapt,
+        )
+        with working_alone(), _silence() if is_quiet else _each_message_once():
+            if not self._is_rehearsed:
+                choose_platform(platform, threads)
+                self.rehearse(values, steps)
+            return self._go_through(session, values)
+
+    def _go_through(self, session: Session, values: Mapping[str, float]) -> Outcome:
+        for name, value in values.items():
+            session.own_variables.set(name, value)
+        for node in self._directives:
+            with node.placing_errors():
+                _DIRECTIVES[node.tag](node, session)
+        return session.outcome()
 
 
 def is_protocol(text: str) -> bool:
-    return bool(re.match(r"(?s)(\s|<\?.*?\?>|<!--.*?-->|<!D[^>]*>)*+<PROTOCOL\b", text))
+    return bool(_START.match(text))
 
 
-def read_protocol(path: Path, given: Iterable[str] = ()) -> Protocol:
-    """`given` names the variables that will come with `values`."""
-    raise NotImplementedError
+def read_protocol(path: Path) -> Protocol:
+    return Protocol(protocol_root(path))
 
 
-def protocol_of(node: object, given: Iterable[str] = ()) -> Protocol:
-    """The same for a PROTOCOL node of another file, be it inline or with file= or name=."""
-    raise NotImplementedError
+def protocol_of(node: Node, given: Iterable[str]) -> Protocol:
+    """That of an optimisation, which will set the variables `given`, and itself reads `runs`."""
+    attributes = {name: text for name, text in node.attributes.items() if name != "runs"}
+    return Protocol(replace(node, attributes=attributes), given)
 
 
 def run_protocol(path: Path, overrides: Overrides) -> RunSummary:
-    raise NotImplementedError
+    if overrides.resume:
+        remedy = "Run it again. Its earlier files are kept as backups."
+        raise InputError("a protocol has no checkpoints, so --resume cannot go on", remedy, path)
+    if current_ranks().rank:
+        return RunSummary()
+    if current_ranks().size > 1:
+        logger.warning("A protocol is one sequence, so the first rank carries it out alone.")
+    return (
+        read_protocol(path)
+        .carry_out(
+            {}, platform=overrides.platform, threads=overrides.threads, steps=overrides.steps
+        )
+        .summary
+    )
+
+
+def _define(node: Node, session: Session) -> None:
+    if (name := node.string("name")) in session.measured:
+        raise node.error(f"'{name}' already holds a measurement", "Choose another name.")
+    node.define_in(session.own_variables)
+
+
+def _print(node: Node, session: Session) -> None:
+    if node.has("var") == bool(node.text):
+        raise node.error("PRINT needs either var or an expression", "Give one of the two.")
+    name = node.string("var", " ".join(node.text.split()))
+    value = session.variables.value(name) if node.has("var") else session.evaluate(node, name)
+    session.say(f"{node.string('description', name)} = {value:.10g}")
+
+
+_DIRECTIVES: dict[str, Callable[[Node, Session], None]] = {
+    "VAR": _define,
+    "PRINT": _print,
+    "DISTRIBUTION": distributions.from_sources,
+    "TOPOLOGY": molecules.set_topology,
+    "MOLECULE": molecules.load,
+    "OUTPUT": molecules.write,
+    "SIMULATION": simulations.simulate,
+    "TRAJECTORY": analyses.analyse_file,
+}
+
+
+@contextmanager
+def _silence() -> Iterator[None]:
+    earlier = logging.root.manager.disable
+    logging.disable(max(earlier, logging.WARNING))
+    try:
+        yield
+    finally:
+        logging.disable(earlier)
+
+
+@contextmanager
+def _each_message_once() -> Iterator[None]:
+    """The run would repeat the rehearsal's warnings, and each STEP name the platform."""
+    first_records: dict[str, logging.LogRecord] = {}
+
+    def is_new(record: logging.LogRecord) -> bool:
+        return first_records.setdefault(record.getMessage(), record) is record
+
+    handlers = list(logging.getLogger("openmm_cg").handlers)
+    for handler in handlers:
+        handler.addFilter(is_new)
+    try:
+        yield
+    finally:
+        for handler in handlers:
+            handler.removeFilter(is_new)
