@@ -1,0 +1,68 @@
+"""Fits to distributions that known force constants generated, on an RNA helix of 35 base pairs."""
+
+import io
+import runpy
+import shutil
+from contextlib import chdir, redirect_stdout
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from benchmarks.harness import print_header, print_row
+from openmm_cg.cli import main
+from openmm_cg.formats.redmdstream.optimisation.table import read_table
+
+EXAMPLE = Path(__file__).parents[2] / "examples" / "stream-fitting"
+TRUE = {"kBond": 2.56, "kAngle": 24.4, "kPair": 1.44}
+FIT = """<OPTIMIZATION method="cmaes">
+  <DATA>
+    <PARAMETER name="kBond" min="0.5" max="10"/>
+    <PARAMETER name="kAngle" min="5" max="100"/>
+    <PARAMETER name="kPair" min="0.2" max="6"/>
+    <SCORE val="bondError"/><SCORE val="angleError"/><SCORE val="pairError"/>
+  </DATA>
+  <PROTOCOL file="score.xml"/>
+  <OPTIONS><ITERATION size="8" number="15"/><SEED val="1"/></OPTIONS>
+</OPTIMIZATION>"""
+
+
+def run(data):
+    with TemporaryDirectory() as folder, chdir(folder):
+        shutil.copytree(EXAMPLE, folder, dirs_exist_ok=True)
+        with redirect_stdout(io.StringIO()):
+            _edit("reference.xml", "1 ns", "4 ns")
+            runpy.run_path("make_model.py")
+            # Wrong constants in the model, so that no result can come from there.
+            for name in ("kBond", "kAngle"):
+                _edit("helix.xml", f'"{name}">', f'"{name}">3*')
+            _edit("score.xml", "50 ps", "200 ps")
+            _edit("score.xml", "K-S", "HODGKIN")
+            Path("fit.xml").write_text(FIT)
+            _edit("ibi.xml", 'number="3"', 'number="8"')
+            for file in ("fit.xml", "ibi.xml"):
+                if main(["run", file, "--threads", "1"]):
+                    raise RuntimeError(f"{file} failed")
+        print_header("Method", "Constant", "True", "Found", "Error")
+        solutions = read_table(Path("fit.csv"))
+        for name, value in min(solutions, key=lambda each: each.total).parameters.items():
+            _report("CMA-ES, best candidate", name, value)
+        for name in TRUE:
+            late = [each.parameters[name] for each in solutions if each.iteration >= 12]
+            _report("CMA-ES, mean of the last 3 iterations", name, np.mean(late))
+        _report("Boltzmann inversion", "kBond", _curvature("bonds.table", 5.92, 0.9))
+        _report("Boltzmann inversion", "kAngle", _curvature("angles.table", 151.3, 15) * 57.296**2)
+
+
+def _edit(file, old, new):
+    Path(file).write_text(Path(file).read_text(encoding="utf-8").replace(old, new), "utf-8")
+
+
+def _curvature(file, middle, reach):
+    x, energy, _ = np.loadtxt(file).T
+    near = abs(x - middle) < reach
+    return 2 * np.polyfit(x[near], energy[near], 2)[0]
+
+
+def _report(method, name, value):
+    print_row(method, name, TRUE[name], f"{value:.3g}", f"{100 * (value / TRUE[name] - 1):+.1f} %")
