@@ -10,6 +10,7 @@ import pytest
 
 import openmm_cg as cg
 from openmm_cg.cli import main
+from openmm_cg.formats.redmdstream.protocol import is_protocol
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 PROTEASE = EXAMPLES / "hiv-protease"
@@ -22,7 +23,7 @@ def run_script(monkeypatch, path, *arguments):
 
 @pytest.mark.parametrize("name", sorted(path.name for path in EXAMPLES.iterdir() if path.is_dir()))
 def test_every_example_runs(name, monkeypatch, capsys):
-    """make_model.py or the README's commands build; each control file and other script runs."""
+    """make_model.py or the README's commands build; each control, protocol and script runs."""
     folder = Path(shutil.copytree(EXAMPLES / name, name)).resolve()
     monkeypatch.chdir(folder)
     readme = (folder / "README.md").read_text(encoding="utf-8").replace("\\\n", " ")
@@ -31,6 +32,8 @@ def test_every_example_runs(name, monkeypatch, capsys):
     if (maker := folder / "make_model.py").exists():
         run_script(monkeypatch, maker)
     controls, scripts = sorted(folder.glob("*.ctl")), sorted(set(folder.glob("*.py")) - {maker})
+    named = re.findall(r"^openmm-cg run (\S+\.xml)", readme, re.MULTILINE)
+    controls += [Path(name) for name in named if is_protocol(Path(name).read_text("utf-8"))]
     assert controls or scripts
     for control in controls:
         capsys.readouterr()
