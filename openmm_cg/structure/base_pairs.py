@@ -56,7 +56,10 @@ def are_watson_crick(atoms: Atoms, residues: Residues, pairs: Ints) -> Bools:
 
     middles = places("N1", "N3")
     # Along the edge, from the major groove to the minor one.
-    edges = places("C2", "C2") - places("C6", "C4")
+    major, minor, sugar = places("C6", "C4"), places("C2", "C2"), places("C1'", "C1'")
+    # Pseudouridine has its sugar on C5, which swaps the two ends.
+    is_swapped = np.linalg.norm(major - sugar, axis=2) < np.linalg.norm(minor - sugar, axis=2)
+    edges = np.where(is_swapped[..., None], major - minor, minor - major)
     gaps = np.linalg.norm(middles[0] - middles[1], axis=1)
     return np.asarray((gaps < _WIDEST_EDGE_GAP) & (np.vecdot(edges[0], edges[1]) > 0))
 

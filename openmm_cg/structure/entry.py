@@ -40,7 +40,7 @@ class ListedPair(NamedTuple):
     first: ResidueId
     second: ResidueId
     joins_copies: bool  # the partner is in a symmetry mate
-    family: str  # Leontis and Westhof's number, in which 1 is cis Watson-Crick; "" if not given
+    family: int  # Leontis and Westhof's number, in which 1 is cis Watson-Crick; 0 if not given
 
 
 class Helix(NamedTuple):

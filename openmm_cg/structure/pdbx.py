@@ -121,7 +121,7 @@ def _helices(categories: Categories, records: Records) -> list[Helix] | None:
     ends = _ends(table, ("beg", "end"), categories["atom_site"], records)
     classes = table.text("pdbx_pdb_helix_class")
     return [
-        Helix(*span, int(number) if number.isdecimal() else 0)
+        Helix(*span, _whole(number))
         for kind, span, number in zip(table.text("conf_type_id"), ends, classes, strict=True)
         if kind.upper().startswith("HELX")
     ]
@@ -134,9 +134,13 @@ def _base_pairs(table: Category, atoms: Category, records: Records) -> list[List
     joins_copies = table.text("i_symmetry") != table.text("j_symmetry")
     models, families = table.text("model_number"), table.text("hbond_type_12")
     return [
-        ListedPair(firsts[row], seconds[row], joins_copies[row], families[row])
+        ListedPair(firsts[row], seconds[row], joins_copies[row], _whole(families[row]))
         for row in np.flatnonzero(models == models[0])
     ]
+
+
+def _whole(word: str) -> int:
+    return int(word) if word.isdecimal() else 0
 
 
 def _assemblies(categories: Categories) -> dict[str, list[Placement]]:

@@ -60,20 +60,17 @@ def _structure(entry: Entry, assembly: str | None, source: str) -> Structure:
     atoms = _atoms(records, owners, monomers)
     residues = _residues(monomers, records, owners, entry, source)
     _report_gaps(atoms, residues, source)
-    pairs, joins_copies, is_watson_crick = _listed_pairs(entry.base_pairs, monomers, source)
+    pairs, joins_copies, families = _listed_pairs(entry.base_pairs, monomers, source)
     listed = pairs[~joins_copies]
     links = _links(entry, monomers)
-    if any(pair.family for pair in entry.base_pairs):
-        links["watson_crick"] = pairs[is_watson_crick & ~joins_copies]
+    links["watson_crick"] = listed[families[~joins_copies] == 1]
+    links["noncanonical"] = listed[families[~joins_copies] > 1]
     if placements is not None:
         built = assemble(atoms, residues, monomers.groups, placements)
         atoms, residues = built.atoms, built.residues
         between = built.pairs_between_copies(pairs[joins_copies])
         listed = np.concatenate([built.pairs_within_copies(listed), between])
         links = {kind: built.pairs_within_copies(rows) for kind, rows in links.items()}
-        if "watson_crick" in links:
-            between = built.pairs_between_copies(pairs[is_watson_crick & joins_copies])
-            links["watson_crick"] = np.concatenate([links["watson_crick"], between])
     elif joins_copies.any():
         logger.warning("%s: some bases pair with a symmetry mate; ask for an assembly", source)
     base_pairs = listed if len(pairs) else _unlisted_pairs(atoms, residues, source)
@@ -179,18 +176,18 @@ def _links(entry: Entry, monomers: Monomers) -> dict[str, Ints]:
 
 def _listed_pairs(
     table: list[ListedPair], monomers: Monomers, source: str
-) -> tuple[Ints, Bools, Bools]:
-    """The file's base pairs, which of them join symmetry mates, and which are Watson-Crick."""
+) -> tuple[Ints, Bools, Ints]:
+    """The file's base pairs, which of them join symmetry mates, and their families."""
     index = _index(monomers, np.flatnonzero(monomers.is_nucleotide))
     found, lost = [], []
     for first, second, joins_copies, family in table:
         if first in index and second in index and (joins_copies or first != second):
-            found.append((index[first], index[second], joins_copies, family == "1"))
+            found.append((index[first], index[second], joins_copies, family))
         else:
             lost.append(f"{first.chain}:{first.number} with {second.chain}:{second.number}")
     warn(source, "left out the listed base pairs whose nucleotides are missing", lost)
     pairs = np.array(found, dtype=np.int64).reshape(-1, 4)
-    return pairs[:, :2], pairs[:, 2].astype(bool), pairs[:, 3].astype(bool)
+    return pairs[:, :2], pairs[:, 2].astype(bool), pairs[:, 3]
 
 
 def _unlisted_pairs(atoms: Atoms, residues: Residues, source: str) -> Ints:

@@ -72,7 +72,7 @@ class Structure:
     source: str
     links: dict[str, Ints] = field(default_factory=dict)
     """The pairs of residues that the file lists, by kind: disulf, saltbr, hydrog and link; and
-    watson_crick, if it classifies its base pairs."""
+    the base pairs that it classifies, as watson_crick or noncanonical."""
 
 
 def run_starts(*columns: Ints | Strings | Bools) -> Bools:

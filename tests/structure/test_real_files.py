@@ -101,10 +101,16 @@ def test_villin_is_read_as_openmm_reads_it(villin):
     np.testing.assert_allclose(atoms.positions, positions[: len(protein)], atol=1e-9)
 
 
+def columns_of(table):
+    """Less the serial numbers, since PDB files give one to each TER record too."""
+    columns = vars(table) | table.properties
+    return {name: each for name, each in columns.items() if name not in ("properties", "serial")}
+
+
 def assert_same(first, second):
     for table in ("atoms", "residues"):
-        for name, column in vars(getattr(first, table)).items():
-            np.testing.assert_array_equal(column, getattr(getattr(second, table), name), name)
+        one, other = (columns_of(getattr(each, table)) for each in (first, second))
+        np.testing.assert_equal(one, other)
     np.testing.assert_array_equal(first.base_pairs, second.base_pairs)
 
 

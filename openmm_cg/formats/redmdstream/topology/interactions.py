@@ -52,12 +52,14 @@ def by_name(structure: Structure, given: Iterable[Interaction]) -> dict[str, lis
 
 def _of_structure(structure: Structure) -> list[Interaction]:
     pairs = structure.base_pairs
-    if "watson_crick" in structure.links:
-        is_canonical = np.isin(pair_keys(pairs), pair_keys(structure.links["watson_crick"]))
-    elif "N1" in structure.atoms.names:
+    if "N1" in structure.atoms.names:
         is_canonical = are_watson_crick(structure.atoms, structure.residues, pairs)
-    else:  # Pairs without bases come from a .txml file, which does not classify them.
+    else:  # Pairs without bases, as from a .txml file, cannot be told apart.
         is_canonical = np.ones(len(pairs), bool)
+    # Geometry decides only where the file does not, as it often does not for G-U.
+    for kind, verdict in (("watson_crick", True), ("noncanonical", False)):
+        if kind in structure.links:
+            is_canonical[np.isin(pair_keys(pairs), pair_keys(structure.links[kind]))] = verdict
     found = _base_pairs(structure.residues, pairs, is_canonical, np.ones(len(pairs)))
     for name, kind in _LINKS.items():
         linked = structure.links.get(kind, np.empty((0, 2), np.int64))

@@ -37,12 +37,28 @@ class Network:
         return pairs[self.are_apart(pairs[:, 0], pairs[:, 1], offset)]
 
     def shifted(self, offset: int) -> Ints:
-        """For each bead, its counterpart so many residues further on, or -1."""
+        """For each bead, its counterpart so many residues further on, or -1.
+
+        Beads of one type correspond. So do the rest, in order, if both residues have equally many.
+        """
         pairs = self.pairs_apart(offset)
-        first, second = pairs[self._roles[pairs[:, 0]] == self._roles[pairs[:, 1]]].T
         counterparts = np.full(len(self.beads), -1)
+        first, second = pairs[self._roles[pairs[:, 0]] == self._roles[pairs[:, 1]]].T
+        counterparts[first] = second
+        here, there = (self._ranks_without(matched) for matched in (first, second))
+        is_alike = (here[pairs[:, 0]] == there[pairs[:, 1]]).all(axis=1)
+        first, second = pairs[is_alike & (counterparts[pairs[:, 0]] < 0)].T
         counterparts[first] = second
         return counterparts
+
+    def _ranks_without(self, matched: Ints) -> Ints:
+        """Each other bead's place among the others of its residue, counted from both ends."""
+        rest = np.setdiff1d(np.arange(len(self.beads)), matched)
+        residues = self.sites.residues[rest]
+        ends = np.column_stack([np.searchsorted(residues, residues + step) for step in (0, 1)])
+        ranks = np.full((len(self.beads), 2), -1)
+        ranks[rest] = np.abs(ends - np.arange(len(rest))[:, None])
+        return ranks
 
     @cached_property
     def _roles(self) -> Ints:
