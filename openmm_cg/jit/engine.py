@@ -19,6 +19,7 @@ logger = logging.getLogger(__name__)
 
 _CHANGE_THE_SYSTEM = frozenset(["updateParametersInContext", "reinitialize"])
 _RESTORE_A_STATE = frozenset(["setState", "loadCheckpoint"])
+_CHANGE_THE_BOX = _RESTORE_A_STATE | {"setPeriodicBoxVectors"}
 _SET_PER_DOF_VARIABLES = frozenset(["setPerDofVariable", "setPerDofVariableByName"])
 # In nm. The moves of a minimiser are smaller, and can keep the order of the beads.
 _MOVE_THAT_UNSORTS = 1.0
@@ -45,10 +46,17 @@ class Engine:
         context._engine = self
         self._compile()
 
+    @staticmethod
+    def of(context: openmm.Context) -> "Engine | None":
+        """The Engine that has taken over a Context, if one has."""
+        return getattr(context, "_engine", None)
+
     @property
     def is_compiled(self) -> bool:
         """Whether the System, as it is now, runs in compiled code. The methods below need that."""
-        if self._context_calls & _CHANGE_THE_SYSTEM:
+        if self._context_calls & _CHANGE_THE_SYSTEM or (
+            self._is_compiled and self._context_calls & _CHANGE_THE_BOX and not self._follow_box()
+        ):
             self._compile()
         return self._is_compiled
 
@@ -96,6 +104,8 @@ class Engine:
             self._program = read_integrator(self._integrator)
             self._system = read_system(self._context.getSystem())
             self._machine = Machine(self._system, self._program, self._most_threads)
+            if not self._follow_box():
+                raise UnsupportedError("a periodic box that is not rectangular")
             self._is_compiled = True
         except UnsupportedError as reason:
             self._is_compiled = False
@@ -103,6 +113,15 @@ class Engine:
             logger.warning(
                 "The JIT cannot compile %s; using OpenMM's %s platform.", reason, platform
             )
+
+    def _follow_box(self) -> bool:
+        """Take up the Context's box, and tell whether the compiled code can work in it."""
+        if not self._system.is_periodic:
+            return True
+        vectors = np.array(bare(self._context.getState().getPeriodicBoxVectors()))
+        if self._machine.state.box.resize(np.diag(vectors)):
+            self._machine.evaluator.forget_lists()
+        return not np.tril(vectors, -1).any()
 
     def _read_context(self) -> None:
         machine, state = self._machine, self._machine.state

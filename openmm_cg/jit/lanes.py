@@ -44,8 +44,8 @@ class Lanes:
         if system.getNumConstraints():
             raise UnsupportedError("constraints across lanes")
         description, program = read_system(system), read_integrator(integrator)
-        if program.prelude:
-            raise UnsupportedError("an integrator with a prelude across lanes")
+        if program.prelude or description.is_periodic:
+            raise UnsupportedError("a prelude or a periodic box across lanes")
         self._steering = program.steering_variables()
         self._groups = [
             _Group(description, program, trajectories, slice(first, first + LANES))

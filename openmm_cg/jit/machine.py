@@ -11,6 +11,7 @@ from openmm_cg.jit.cores import available_cores, useful_threads
 from openmm_cg.jit.dynamics.stepper import Outcome, Stepper
 from openmm_cg.jit.forces.evaluator import GROUPS, Evaluator
 from openmm_cg.jit.forces.lanewise import LaneEvaluator
+from openmm_cg.jit.pacer import Pacer
 from openmm_cg.jit.reading.integrator import Program
 from openmm_cg.jit.reading.system import System
 from openmm_cg.jit.state import State
@@ -32,6 +33,7 @@ class Machine:
         self._team = Team(min(threads or cores, self._work_per_step))
         self.parts = self._team.parts
         self.threads = min(self._team.parts, cores)
+        self._pacer = Pacer(self.threads)
         globals_ = [*program.global_names, *system.parameters]
         self.state = State(system.masses, program.per_dof_names, globals_, self._team)
         self.evaluator = Evaluator(system, self.state, self._team)
@@ -48,7 +50,10 @@ class Machine:
         self.stepper.next_step.data[:] = count
 
     def step(self, steps: int) -> None:
-        self._call("step", steps, steps)
+        if steps * self._work_per_step < _LEAST_WORK_FOR_WAKING:
+            self._call("step", steps, 1)
+        else:
+            self._pacer.take(steps, lambda count, workers: self._call("step", count, workers))
 
     def forces(self) -> np.ndarray:
         self._call("forces", ALL_GROUPS)
@@ -64,8 +69,9 @@ class Machine:
             with self.evaluator.blocks.refitting_as_at(origin):
                 self._call("energies", 0)
 
-    def _call(self, entry: str, argument: int, steps: int = 1) -> None:
-        workers = self.threads if steps * self._work_per_step >= _LEAST_WORK_FOR_WAKING else 1
+    def _call(self, entry: str, argument: int, workers: int | None = None) -> None:
+        if workers is None:
+            workers = self._pacer.workers if self._work_per_step >= _LEAST_WORK_FOR_WAKING else 1
         outcome = self._team.run(lambda w: self._library.call(entry, w, argument), workers)
         if self.evaluator.ran_out_of_memory:
             raise MemoryError("there is no room for the list of nonbonded pairs")

@@ -5,12 +5,15 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from openmm_cg.jit.box import Box
 from openmm_cg.jit.codegen.memory import Buffer, Pointer, padded
 from openmm_cg.jit.codegen.values import F64, I64, LANES, Value, constants
 from openmm_cg.jit.codegen.vectors import AXES, Vec3, fold
 from openmm_cg.jit.team import Team
 
 TIME = "the time"
+# The velocity of the centre of mass.
+DRIFT = ("drift x", "drift y", "drift z")
 # The numbers in a row: x, y and z for one vector of beads.
 ROW = 3 * LANES
 
@@ -71,8 +74,9 @@ class State:
         self.per_dof = {name: self._storage(self.beads) for name in ("x", "v", "f", *per_dof)}
         self.masses = Buffer.of(F64, by_lane)
         self.inverse_masses = Buffer.of(F64, (by_lane != 0) / np.where(by_lane, by_lane, 1))
+        self.box = Box()
         self.trajectories = Buffer(I64, self.width)
-        names = ("dt", TIME, *globals_)
+        names = ("dt", TIME, *DRIFT, *globals_)
         self._places = {name: place * self.width for place, name in enumerate(names)}
         self._globals = team.replicated_words(F64, len(names) * self.width)
 

@@ -1,11 +1,8 @@
 """An OpenMM Simulation of a model, on the fastest platform."""
 
 import logging
-import sys
-import time
 from collections.abc import Callable, Sequence
-from datetime import datetime
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 import openmm
@@ -19,13 +16,11 @@ from openmm_cg.jit import Engine
 from openmm_cg.model import Model
 from openmm_cg.simulation.platforms import choose_platform
 from openmm_cg.simulation.protocol import Protocol
+from openmm_cg.simulation.stepping import BlockStepper
 
 logger = logging.getLogger(__name__)
 
 Energy = TypeVar("Energy", float, Floats)
-
-# Compiled code does not hear Ctrl-C or look at the clock, so blocks grow only to this duration.
-_BLOCK_SECONDS = 0.25
 
 
 class Simulation(app.Simulation):
@@ -59,7 +54,7 @@ class Simulation(app.Simulation):
         if isinstance(integrator, HydrodynamicIntegrator):
             integrator.attach(self.context, threads)
         self.model = model
-        self._block_steps = 10
+        self._simulate = BlockStepper(self).simulate
         self._engine = Engine(self.context, threads) if choice.name == "JIT" else None
         for protocol in protocols:
             protocol.start(self)
@@ -115,37 +110,6 @@ class Simulation(app.Simulation):
         reason = " (no GPU was found)" if self._engine and requested.lower() == "auto" else ""
         logger.info("Platform: %s%s", self._describe_platform(), reason)
 
-    def _simulate(self, endStep: int | None = None, endTime: datetime | None = None) -> None:
-        """Replaces OpenMM's loop, which comes back to Python every ten steps."""
-        last = sys.maxsize if endStep is None else endStep
-        while self.currentStep < last and (endTime is None or datetime.now() < endTime):
-            requests = [(reporter, _next_report(reporter, self)) for reporter in self.reporters]
-            waits = [request["steps"] for _, request in requests if request["steps"] > 0]
-            steps = min([last - self.currentStep, *waits])
-            if not self._advance(steps, endTime):
-                return
-            for periodic in (True, False):
-                due = [
-                    (reporter, request)
-                    for reporter, request in requests
-                    if request["steps"] == steps and request["periodic"] == periodic
-                ]
-                if due:
-                    self._generate_reports(due, periodic)
-
-    def _advance(self, steps: int, end_time: datetime | None) -> bool:
-        """Take the steps in blocks, and tell whether there was time for all of them."""
-        while steps > 0:
-            if end_time is not None and datetime.now() >= end_time:
-                return False
-            block = min(steps, self._block_steps)
-            start = time.perf_counter()
-            self.integrator.step(block)
-            if block == self._block_steps and time.perf_counter() - start < _BLOCK_SECONDS:
-                self._block_steps *= 2
-            steps -= block
-        return True
-
 
 def _check_per_dof_variables(integrator: openmm.Integrator, beads: int) -> None:
     """OpenMM would read past the end of one that is too short."""
@@ -167,17 +131,3 @@ def name_energies(system: openmm.System, of_group: Callable[[int], Energy]) -> d
     for group, name in names.items():
         totals[name] = of_group(group) + totals.get(name, 0.0)
     return totals
-
-
-def _next_report(reporter: Any, simulation: Simulation) -> dict[str, Any]:
-    """A reporter's request as a dictionary; older reporters answer with a tuple."""
-    request = reporter.describeNextReport(simulation)
-    if isinstance(request, tuple):
-        wanted = zip(("positions", "velocities", "forces", "energy"), request[1:5], strict=True)
-        request = {
-            "steps": request[0],
-            "include": [name for name, is_wanted in wanted if is_wanted],
-            "periodic": request[5] if len(request) > 5 else None,
-        }
-    periodic = request.get("periodic")
-    return {**request, "periodic": bool(simulation._usesPBC if periodic is None else periodic)}

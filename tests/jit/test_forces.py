@@ -1,9 +1,17 @@
 """Each kind of force that the JIT compiles, against the Reference platform."""
 
+import re
+
+import llvmlite.binding as llvm
 import numpy as np
 import openmm
 import pytest
 
+import openmm_cg as cg
+from openmm_cg.jit.codegen.library import Target, optimise, write_module
+from openmm_cg.jit.machine import Machine, entry_points
+from openmm_cg.jit.reading.integrator import read_integrator
+from openmm_cg.jit.reading.system import read_system
 from support.models import coil
 from support.systems import assert_agrees_with_reference, compiled, pair_force, springs, system_of
 
@@ -130,7 +138,6 @@ def test_beads_that_share_coordinates_are_sorted():
 
 @pytest.mark.parametrize("cpu", ["haswell", "x86-64"])
 def test_older_processors(cpu, monkeypatch):
-    llvm = pytest.importorskip("llvmlite.binding")
     if not llvm.get_host_cpu_features().get("avx2"):
         pytest.skip("this processor cannot run code for AVX2")
     monkeypatch.setenv("OPENMM_CG_JIT_CPU", cpu)
@@ -138,3 +145,16 @@ def test_older_processors(cpu, monkeypatch):
     along_chain(torsions.addTorsion, 4, [])
     morse = pair_force(COUNT, "q1*q2*(1 - exp(-7*(r - 0.5)))^2", q=np.arange(COUNT) % 2 + 1)
     check(torsions, morse, springs(COUNT))
+
+
+def test_the_code_compiles_for_aarch64():
+    llvm.initialize_all_targets()
+    llvm.initialize_all_asmprinters()
+    torsions = openmm.CustomTorsionForce("cos(3*theta)")
+    along_chain(torsions.addTorsion, 4, [])
+    system = system_of(np.ones(COUNT), springs(COUNT), torsions, pair_force(COUNT, "exp(-r)"))
+    machine = Machine(read_system(system), read_integrator(cg.BBKIntegrator(300, 1, 0.01)), 2)
+    target = Target("aarch64-unknown-linux-gnu", "neoverse-n1")
+    module = write_module(entry_points(machine.stepper, machine.evaluator), target)
+    assembly = target.machine().emit_assembly(optimise(str(module), target.machine()))
+    assert re.search(r"fmla\s+v\d+\.4s", assembly)

@@ -73,8 +73,9 @@ def fast_reciprocal_sqrt(x: Value) -> Value:
 
 
 def nearest_integer(x: Value) -> Value:
-    """For floats below 2²² in size."""
-    return (x + _ROUNDER) - _ROUNDER
+    """For floats below 2²² in size, and doubles below 2⁵¹."""
+    rounder = _ROUNDER if x.kind == F32 else 1.5 * 2**52
+    return (x + rounder) - rounder
 
 
 def exp2(x: Value) -> Value:

@@ -6,17 +6,17 @@ from enum import IntEnum
 
 from openmm_cg.jit.codegen.control import as_long_as, leave, loop, when
 from openmm_cg.jit.codegen.emitter import Emitter
-from openmm_cg.jit.codegen.memory import Buffer, Variable
+from openmm_cg.jit.codegen.memory import Buffer, Size, Variable
 from openmm_cg.jit.codegen.random import Draw
 from openmm_cg.jit.codegen.values import F64, I64, Value, constant
 from openmm_cg.jit.dynamics.constraints import Constraints
 from openmm_cg.jit.dynamics.sweep import RANDOM, Sweep, energies_in
-from openmm_cg.jit.expressions.algebra import Expr, variable
+from openmm_cg.jit.expressions.algebra import Expr, call, variable
 from openmm_cg.jit.forces.evaluator import Evaluator
 from openmm_cg.jit.forces.lanewise import LaneEvaluator
 from openmm_cg.jit.reading.integrator import Program, Statement
 from openmm_cg.jit.reading.system import System
-from openmm_cg.jit.state import TIME, State
+from openmm_cg.jit.state import DRIFT, TIME, State
 from openmm_cg.jit.team import Team
 
 _COMPARISONS: dict[str, Callable[[Value, float], Value]] = {
@@ -50,6 +50,8 @@ class Stepper:
         self.next_step = team.replicated_words()
         self._program, self._evaluator, self._state, self._team = program, evaluator, state, team
         self._prelude = program.prelude and program.prelude.bind(state, team)
+        self._centring_periods = [Size(period) for period in system.centring_periods]
+        self._total_mass = float(system.masses.sum())
         self._moves_forces = {"x", *system.parameters}
 
     def take_steps(self, worker: Value, steps: Value) -> Value:
@@ -82,6 +84,8 @@ class Stepper:
             elif item.kind == "while":
                 with as_long_as(lambda: self._holds(item)):  # noqa: B023, it is called at once
                     self._run(item.body)
+            elif item.kind == "update state":
+                self._stop_centre_of_mass()
             elif item.kind == "constrain positions":
                 converged = self.constraints.constrain_positions(self._worker)
                 self._insist(converged, Outcome.CONSTRAINTS_UNMET)
@@ -95,6 +99,8 @@ class Stepper:
         for statement in statements:
             if statement.kind.startswith("constrain") and not self.constraints.count:
                 continue
+            if statement.kind == "update state" and not self._centring_periods:
+                continue
             is_per_dof = statement.kind in ("per dof", "sum")
             if sweep and not (is_per_dof and sweep.can_take(statement)):
                 yield sweep
@@ -106,6 +112,18 @@ class Stepper:
                 yield statement
         if sweep:
             yield sweep
+
+    def _stop_centre_of_mass(self) -> None:
+        """What a CMMotionRemover does. No other force that we compile updates the state."""
+        v, shares = variable("v"), variable("m") / (3 * self._total_mass)
+        statements = [
+            Statement("sum", name, shares * call(f"_{axis}", v))
+            for name, axis in zip(DRIFT, "xyz", strict=True)
+        ]
+        statements.append(Statement("per dof", "v", v - call("vector", *map(variable, DRIFT))))
+        for period in self._centring_periods:
+            with when((self.next_step.row(self._worker)[0] % period).equals(0)):
+                self._run(statements)
 
     def _sweep(self, sweep: Sweep) -> None:
         for name in sweep.forces:

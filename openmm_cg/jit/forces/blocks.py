@@ -1,6 +1,6 @@
 """Beads sorted into compact blocks of one vector each, under a tree of bounding boxes."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
 import numpy as np
@@ -34,8 +34,8 @@ class Blocks:
     shape depends on their number alone. Its nodes are stored parents first.
     """
 
-    def __init__(self, state: State, team: Team, skin: float) -> None:
-        self.skin = skin
+    def __init__(self, state: State, team: Team, skin: float, *, is_periodic: bool) -> None:
+        self.skin, self._box, self._is_periodic = skin, state.box, is_periodic
         self.count, self.beads = Size(state.rows), Size(state.beads)
         slots = state.rows * LANES
         self.positions = Buffer(F32, (state.rows, 3, LANES))
@@ -79,6 +79,9 @@ class Blocks:
         self._refits.data[:] = origin["refits"]
         self._x.set(positions)
 
+    def nearest_images(self) -> Callable[[Vec3], Vec3]:
+        return self._box.nearest_images(F32, is_periodic=self._is_periodic)
+
     def follow(self, row: Value) -> Value:
         """Copy a row of beads to their slots, and tell if any has left its half of the skin."""
         self._copy_to_slots(row)
@@ -103,28 +106,37 @@ class Blocks:
         for step in loop(0, self._nodes):
             self._fit_box(self._nodes - 1 - step)
         for row in loop(0, self.count):
-            self._copy_to_slots(row)
             self._anchors[row] = self._x[row]
+            self._copy_to_slots(row)
 
     def blocks_near(self, block: Value, reach_squared: Value) -> Iterator[Value]:
         """Loops over `block` and those after it whose boxes come within reach of its box."""
         low, high = self._bounds(block, block + 1)
-        node = Variable(0)
+        node, shorten = Variable(0), self.nearest_images()
         with as_long_as(lambda: node.value < self._nodes):
             first, end = self._first_block[node.value], self._end_block[node.value]
             box = self._boxes + node.value * 8
-            gaps = maximum(maximum(box.vector(0, 4) - high, low - box.vector(4, 4)), 0.0)
-            gap = Vec3(gaps.lane(axis) for axis in AXES)
+            # Twice the separation of the boxes' centres, and twice what their sizes cover of it.
+            apart = _xyz(box.vector(0, 4) + box.vector(4, 4) - (low + high))
+            covered = _xyz(box.vector(4, 4) - box.vector(0, 4) + (high - low))
+            gap = Vec3(map(abs, shorten(apart * 0.5))) - covered * 0.5
+            gap = Vec3(maximum(component, 0.0) for component in gap)
             is_near = (end > block) & (gap.dot(gap) <= reach_squared)
             with when(is_near & (end - first).equals(1)):
                 yield first
             node.value += select(is_near, 1, 2 * (end - first) - 1)
 
     def _copy_to_slots(self, row: Value) -> None:
-        positions = (self._x[row] - Vec3(self._centre[axis] for axis in AXES)).to(F32)
+        positions = (self._x[row] - self._origins(self._anchors[row])).to(F32)
         places = place_in_rows(self.slot_of_bead.vector(row * LANES))
         for axis, component in enumerate(positions):
             (self.positions + axis * LANES).scatter(places, component)
+
+    def _origins(self, anchors: Vec3) -> Vec3:
+        """What positions are measured from: the centre, or whatever brings a bead into the box."""
+        if self._is_periodic:
+            return self._box.shifts(F64)(anchors)
+        return Vec3(self._centre[axis] for axis in AXES)
 
     def _load_records(self) -> None:
         sums = [Variable(constant(0, F64, LANES)) for _ in AXES]
@@ -136,7 +148,8 @@ class Blocks:
             self._centre[axis] = component
         for slot in loop(0, self.beads):
             bead = self.bead_in_slot[slot]
-            position = load_bead(self._x.buffer + place_in_rows(bead)) - centre
+            position = load_bead(self._x.buffer + place_in_rows(bead))
+            position = position - self._origins(position)
             for place, value in enumerate([*position.to(F32), bead.reinterpret(F32)]):
                 self._records[slot * 4 + place] = value
 
@@ -145,7 +158,7 @@ class Blocks:
             first, end = self._first_block[node], self._end_block[node]
             with when(end - first > 1):
                 low, high = self._bounds(first, end)
-                x, y, z = ((high - low).lane(axis) for axis in AXES)
+                x, y, z = _xyz(high - low)
                 longest = select(z > maximum(x, y), 2, (y > x).to(I64))
                 last = minimum(end * LANES, self.beads) - 1
                 self._partition(
@@ -191,6 +204,10 @@ class Blocks:
             record = self._records.vector(slot * 4, 4)
             low.value, high.value = minimum(low.value, record), maximum(high.value, record)
         return low.value, high.value
+
+
+def _xyz(quad: Value) -> Vec3:
+    return Vec3(quad.lane(axis) for axis in AXES)
 
 
 def _tree(first: int, end: int) -> Iterator[tuple[int, int]]:

@@ -30,7 +30,8 @@ class Evaluator:
     def __init__(self, system: System, state: State, team: Team) -> None:
         self._state, self._team = state, team
         self._quads = Quads(state, team)
-        self.blocks = Blocks(state, team, _skin(system))
+        is_periodic = any(force.is_periodic for force in system.pair_forces)
+        self.blocks = Blocks(state, team, _skin(system), is_periodic=is_periodic)
         self._listed = [ListedKernel(f, self._quads, state, team) for f in system.listed_forces]
         self._pairs = [PairKernel(f, self.blocks, state, team) for f in system.pair_forces]
         self._kernels: list[ListedKernel | PairKernel] = [*self._listed, *self._pairs]

@@ -65,7 +65,7 @@ class Quads:
 class ListedKernel:
     def __init__(self, force: ListedForce, quads: Quads, state: State, team: Team) -> None:
         self.group = force.group
-        self._quads, self._state = quads, state
+        self._quads, self._state, self._is_periodic = quads, state, force.is_periodic
         self._interaction = Interaction(force, force.parameters.keys())
         self._width = len(force.beads[0])
         rows = _in_fans(force.beads)
@@ -129,9 +129,13 @@ class ListedKernel:
             if start is None:
                 return from_quads(lambda lanes: positions(end, lanes))
             kind = self._interaction.precision
-            return from_quads(
-                lambda lanes: (positions(end, lanes) - positions(start, lanes)).to(kind)
+            # Images may be far apart, so their separation stays in double until it is shortened.
+            early = F64 if self._is_periodic else kind
+            separation = from_quads(
+                lambda lanes: (positions(end, lanes) - positions(start, lanes)).to(early)
             )
+            shorten = self._state.box.nearest_images(F64, is_periodic=self._is_periodic)
+            return shorten(separation).to(kind)
 
         return measure
 

@@ -93,6 +93,7 @@ class PairList:
         blocks, entries = self._blocks, self._entries(part)
         allowed, near_blocks = self._allowed.row(part), self._near_blocks.row(part)
         reach_squared = self._reach_squared[0]
+        shorten = blocks.nearest_images()
         block, lane = slot // LANES, slot % LANES
         position = load_bead(blocks.positions + (block * ROW + lane))
         self._toggle_exclusions(allowed, slot)
@@ -100,7 +101,7 @@ class PairList:
         allowed[block] = own_mask & constant(-2, I32) << lane.to(I32)
         for index in loop(0, near):
             other = near_blocks[index]
-            square = (load_row(blocks.positions + other.to(I64) * ROW) - position).square()
+            square = shorten(load_row(blocks.positions + other.to(I64) * ROW) - position).square()
             mask = (square < reach_squared).reinterpret(I16).to(I32) & allowed[other]
             # Always written and seldom skipped: a branch here would be mispredicted too often.
             entries[2 * used.value], entries[2 * used.value + 1] = other, mask

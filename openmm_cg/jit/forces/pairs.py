@@ -83,7 +83,7 @@ class PairKernel:
         shared = self._state.load_globals(worker, self._interaction.variables(for_energy))
         shared |= self.parameters.uniform(_WIDTH)
         cutoff_squared = self._cutoff_squared[0]
-        positions = self._blocks.positions
+        positions, shorten = self._blocks.positions, self._blocks.nearest_images()
 
         def pairs_of(block: Value, lane: Value) -> Iterator[_Pairs]:
             position = load_bead(positions + (block * ROW + lane))
@@ -94,6 +94,7 @@ class PairKernel:
                     join([positions.vector(other * ROW + axis * LANES) for other in others]) - own
                     for axis, own in enumerate(position)
                 )
+                separation = shorten(separation)
                 is_interacting = join(masks) & (separation.square() < cutoff_squared)
                 yield _Pairs(
                     others, separation, shared | parameters_against(others), is_interacting

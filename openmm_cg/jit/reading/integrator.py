@@ -21,6 +21,7 @@ _KINDS = {
     openmm.CustomIntegrator.ComputeSum: "sum",
     openmm.CustomIntegrator.ConstrainPositions: "constrain positions",
     openmm.CustomIntegrator.ConstrainVelocities: "constrain velocities",
+    openmm.CustomIntegrator.UpdateContextState: "update state",
     openmm.CustomIntegrator.IfBlockStart: "if",
     openmm.CustomIntegrator.WhileBlockStart: "while",
 }
@@ -78,7 +79,6 @@ def read_integrator(integrator: openmm.Integrator) -> Program:
             blocks.append(block.body)
         elif kind:
             blocks[-1].append(Statement(kind, target, parse(text, tables) if text else ZERO))
-        # That leaves UpdateContextState, which does nothing for any force that we compile.
     globals_ = range(integrator.getNumGlobalVariables())
     per_dof = range(integrator.getNumPerDofVariables())
     return Program(

@@ -16,6 +16,7 @@ def as_custom(integrator: openmm.Integrator) -> openmm.CustomIntegrator:
             for name in bath_of(integrator):
                 custom.addGlobalVariable(name, 0)
             custom.addPerDofVariable("earlier", 0)
+            custom.addUpdateContextState()
             add_steps(custom)
             return custom
     raise UnsupportedError(f"a {type(integrator).__name__}")

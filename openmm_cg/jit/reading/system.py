@@ -32,6 +32,7 @@ class Coordinate:
 @dataclass(frozen=True, eq=False)
 class Force:
     group: int
+    is_periodic: bool
     energy: Expr
     coordinates: tuple[Coordinate, ...]
     parameters: Mapping[str, np.ndarray]
@@ -61,6 +62,12 @@ class System:
     listed_forces: list[ListedForce]
     pair_forces: list[PairForce]
     parameters: dict[str, float]
+    centring_periods: list[int]
+    """Of each CMMotionRemover."""
+
+    @property
+    def is_periodic(self) -> bool:
+        return any(force.is_periodic for force in (*self.listed_forces, *self.pair_forces))
 
 
 SQUARE = Coordinate("square", (0, 1))
@@ -90,11 +97,11 @@ def read_system(system: openmm.System) -> System:
         raise UnsupportedError("a System without particles")
     if any(map(system.isVirtualSite, beads)):
         raise UnsupportedError("virtual sites")
-    listed_forces, pair_forces, parameters = [], [], {}
+    listed_forces, pair_forces, parameters, centring_periods = [], [], {}, []
     for force in system.getForces():
-        if force.usesPeriodicBoundaryConditions():
-            raise UnsupportedError("periodic boundaries")
-        if type(force) is openmm.CustomNonbondedForce:
+        if type(force) is openmm.CMMotionRemover:
+            centring_periods.append(force.getFrequency())
+        elif type(force) is openmm.CustomNonbondedForce:
             pair_forces.append(_read_pair_force(force))
         elif type(force) is openmm.CustomCompoundBondForce:
             listed_forces.append(_read_compound_force(force))
@@ -103,6 +110,8 @@ def read_system(system: openmm.System) -> System:
         for index in range(getattr(force, "getNumGlobalParameters", int)()):
             name = force.getGlobalParameterName(index)
             parameters[name] = force.getGlobalParameterDefaultValue(index)
+    if len({force.is_periodic for force in pair_forces}) > 1:
+        raise UnsupportedError("nonbonded forces of which only some are periodic")
     constraints = _table(system.getConstraintParameters, system.getNumConstraints(), 3)
     return System(
         masses=np.array([bare(system.getParticleMass(bead)) for bead in beads]),
@@ -111,6 +120,7 @@ def read_system(system: openmm.System) -> System:
         listed_forces=[force for force in listed_forces if len(force.beads)],
         pair_forces=pair_forces,
         parameters=parameters,
+        centring_periods=centring_periods,
     )
 
 
@@ -151,6 +161,7 @@ def _read_listed_force(force: Any) -> ListedForce:
     rows = _table(getattr(force, f"get{noun}Parameters"), count, width + len(names))
     return ListedForce(
         group=force.getForceGroup(),
+        is_periodic=force.usesPeriodicBoundaryConditions(),
         energy=_in_coordinates(parse(formula), variables),
         coordinates=tuple(variables.values()),
         parameters=dict(zip(names, rows[:, width:].T, strict=True)),
@@ -166,7 +177,7 @@ def _read_compound_force(force: openmm.CustomCompoundBondForce) -> ListedForce:
     }
 
     def measured(node: Expr) -> Expr | None:
-        if node.op == "pointdistance":
+        if node.op == "pointdistance" and not force.usesPeriodicBoundaryConditions():
             ends = [rewrite(arg, measured) for arg in node.args]
             return add((a - b) ** 2 for a, b in zip(ends[:3], ends[3:], strict=True)) ** 0.5
         if node.op not in ("distance", "angle", "dihedral"):
@@ -182,6 +193,7 @@ def _read_compound_force(force: openmm.CustomCompoundBondForce) -> ListedForce:
     rows = _table(force.getBondParameters, force.getNumBonds(), width + len(names))
     return ListedForce(
         group=force.getForceGroup(),
+        is_periodic=force.usesPeriodicBoundaryConditions(),
         energy=_in_coordinates(energy, variables),
         coordinates=tuple(variables.values()),
         parameters=dict(zip(names, rows[:, width:].T, strict=True)),
@@ -193,6 +205,8 @@ def _read_compound_force(force: openmm.CustomCompoundBondForce) -> ListedForce:
 def _read_pair_force(force: openmm.CustomNonbondedForce) -> PairForce:
     if force.getNumInteractionGroups():
         raise UnsupportedError("interaction groups")
+    if force.getUseLongRangeCorrection() and force.usesPeriodicBoundaryConditions():
+        raise UnsupportedError("a long-range correction")
     if force.getNumComputedValues():
         raise UnsupportedError("computed values in a CustomNonbondedForce")
     tables = read_tables(force)
@@ -208,6 +222,7 @@ def _read_pair_force(force: openmm.CustomNonbondedForce) -> PairForce:
     values = _table(force.getParticleParameters, force.getNumParticles(), len(names))
     return PairForce(
         group=force.getForceGroup(),
+        is_periodic=force.usesPeriodicBoundaryConditions(),
         energy=_in_coordinates(energy, {"r": SQUARE}),
         coordinates=(SQUARE,),
         parameters=dict(zip(names, values.T, strict=True)),
