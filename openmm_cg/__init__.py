@@ -37,6 +37,7 @@ if TYPE_CHECKING:
         Indentation,
         PlanePulling,
     )
+    from openmm_cg.simulation.stepping import accelerate
 
 __all__ = [
     "TEA",
@@ -68,6 +69,7 @@ __all__ = [
     "SimulationError",
     "Term",
     "VelocityVerletIntegrator",
+    "accelerate",
     "build",
     "load",
     "save",
@@ -103,6 +105,7 @@ _ROOMS = {
         "Indentation",
         "PlanePulling",
     ],
+    "simulation.stepping": ["accelerate"],
 }
 
 

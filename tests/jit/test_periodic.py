@@ -6,7 +6,7 @@ import pytest
 from openmm import app
 from scipy.spatial import KDTree
 
-from openmm_cg.simulation.stepping import accelerate
+import openmm_cg as cg
 from support.systems import (
     assert_agrees_with_reference,
     compiled,
@@ -81,7 +81,7 @@ def test_an_existing_script_takes_the_same_steps_with_its_centre_of_mass_held():
     expected = reference_context(system, start, openmm.VerletIntegrator(0.01))
     platform = openmm.Platform.getPlatform("CPU")
     simulation = app.Simulation(app.Topology(), system, openmm.VerletIntegrator(0.01), platform)
-    assert accelerate(simulation)
+    assert cg.accelerate(simulation)
     simulation.context.setPositions(start)
     for context in (expected, simulation.context):
         context.setVelocities(velocities)

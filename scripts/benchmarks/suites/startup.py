@@ -1,0 +1,29 @@
+"""How long a user waits before anything happens."""
+
+import statistics
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from benchmarks.harness import measure_command, measure_process, print_header, print_row
+
+PROTEASE = Path(__file__).parents[3] / "examples/hiv-protease/input.ctl"
+
+
+def run(options):
+    with TemporaryDirectory() as folder:
+        flags = "--steps", 1, "--platform", options.platform
+        commands = {
+            "`python -c pass`": lambda: measure_process([sys.executable, "-c", "pass"]),
+            "`openmm-cg --help`": lambda: measure_command("--help"),
+            "`import openmm.app`": lambda: measure_process(
+                [sys.executable, "-c", "import openmm.app"]
+            ),
+            "A whole run of one step, 198 beads": lambda: measure_command(
+                "run", PROTEASE, *flags, folder=folder
+            ),
+        }
+        rounds = [[measure()[0] for measure in commands.values()] for _ in range(options.rounds)]
+    print_header("Command", "Seconds")
+    for name, seconds in zip(commands, zip(*rounds, strict=True), strict=True):
+        print_row(name, f"{statistics.median(seconds):.2f}")
