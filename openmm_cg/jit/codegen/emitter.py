@@ -10,6 +10,7 @@ from openmm_cg.jit.codegen.values import F64, Value, constant
 from openmm_cg.jit.errors import UnsupportedError
 from openmm_cg.jit.expressions.algebra import Expr, variable
 from openmm_cg.jit.expressions.functions import PRIMITIVES
+from openmm_cg.jit.expressions.hoisting import hoist
 
 _HIGHEST_POWER_BY_SQUARING = 128
 
@@ -17,8 +18,8 @@ _HIGHEST_POWER_BY_SQUARING = 128
 class Emitter:
     """Writes expressions at one place in a kernel, computing each shared part once.
 
-    What is the same in all lanes stays a scalar in double precision, which LLVM moves out of the
-    loop; it takes the precision of the vectors where it meets them.
+    What is the same in all lanes stays a scalar in double precision, and takes the precision of
+    the vectors where it meets them.
     """
 
     def __init__(
@@ -75,6 +76,18 @@ class Emitter:
         if size % 2:
             return raised(sign * (size - 1)) * raised(sign)
         return raised(exponent / 2) * raised(exponent / 2)
+
+
+def invariants(
+    roots: Sequence[Expr], globals_: Mapping[str, Value], tables: Mapping[str, Table]
+) -> tuple[list[Expr], dict[str, Value]]:
+    """Computes here, before a loop, all that depends on the `globals_` alone.
+
+    Gives the expressions that remain, and the new variables in them.
+    """
+    remaining, parts = hoist(roots, globals_.keys(), "invariant")
+    emit = Emitter(globals_, tables)
+    return remaining, {name: emit(part) for name, part in parts.items()}
 
 
 def _in_one_precision(values: list[Value]) -> list[Value]:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from functools import cache
 
 from openmm_cg.jit.codegen.control import outlined
-from openmm_cg.jit.codegen.emitter import Emitter
+from openmm_cg.jit.codegen.emitter import Emitter, invariants
 from openmm_cg.jit.codegen.memory import Variable
 from openmm_cg.jit.codegen.random import Draw
 from openmm_cg.jit.codegen.tables import Table
@@ -88,7 +88,9 @@ class Sweep:
         state = self._state
         roots = [*self.sums.values(), *(root for roots in self.results.values() for root in roots)]
         wanted = frozenset().union(*(root.variables for root in roots))
-        shared = state.load_globals(worker, wanted) | dict.fromkeys(self.energies, energy)
+        globals_ = state.load_globals(worker, wanted) | dict.fromkeys(self.energies, energy)
+        remaining, shared = invariants(roots, globals_, self._tables)
+        in_loop = dict(zip(roots, remaining, strict=True))
         totals = [Variable(constant(0, F64, LANES)) for _ in self.sums]
         for row in state.rows_of(part):
             vectors = {name: values[row] for name, values in state.per_dof.items()}
@@ -105,11 +107,11 @@ class Sweep:
             is_fixed = variables["m"].equals(0)
             for name, results in self.results.items():
                 state.per_dof[name][row] = Vec3(
-                    select(is_fixed, before, emit(result))
+                    select(is_fixed, before, emit(in_loop[result]))
                     for before, result in zip(vectors[name], results, strict=True)
                 )
             for total, summand in zip(totals, self.sums.values(), strict=True):
-                total.value += select(is_fixed, 0.0, emit(summand))
+                total.value += select(is_fixed, 0.0, emit(in_loop[summand]))
         for place, total in enumerate(totals):
             self._partial_sums.row(part)[place * state.width] = state.sum_over_beads(total.value)
 

@@ -15,7 +15,9 @@ class Tabulated(Protocol):
     def evaluate(self, args: Sequence[Any], order: int) -> Any: ...
 
 
-def hoist(roots: Sequence[Expr], fixed: Set[str]) -> tuple[list[Expr], dict[str, Expr]]:
+def hoist(
+    roots: Sequence[Expr], fixed: Set[str], prefix: str = "hoisted"
+) -> tuple[list[Expr], dict[str, Expr]]:
     """Put a new variable for each largest part that depends on `fixed` variables alone.
 
     Returns the rewritten expressions, and what each new variable stands for.
@@ -26,7 +28,7 @@ def hoist(roots: Sequence[Expr], fixed: Set[str]) -> tuple[list[Expr], dict[str,
         if not part.variables:
             return part
         # No expression can spell a name with a blank, so this one is free.
-        return variable(names.setdefault(part, f"hoisted {len(names)}"))
+        return variable(names.setdefault(part, f"{prefix} {len(names)}"))
 
     def rule(node: Expr) -> Expr | None:
         if node.variables <= fixed:

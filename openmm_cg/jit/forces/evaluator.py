@@ -145,4 +145,4 @@ def is_among(group: int, groups: Value) -> Value:
 def _skin(system: System) -> float:
     """How much further than the cut-off the lists reach, in nm."""
     cutoffs = [force.cutoff for force in system.pair_forces if math.isfinite(force.cutoff)]
-    return min(0.4, 0.25 * min(cutoffs)) if cutoffs else math.inf
+    return min(0.3, 0.25 * min(cutoffs)) if cutoffs else math.inf

@@ -6,13 +6,15 @@ from functools import cache
 from itertools import pairwise
 
 from openmm_cg.jit.codegen.elementary import atan2, fast_reciprocal, fast_reciprocal_sqrt
-from openmm_cg.jit.codegen.emitter import Emitter
+from openmm_cg.jit.codegen.emitter import Emitter, invariants
+from openmm_cg.jit.codegen.tables import Table
 from openmm_cg.jit.codegen.values import F32, F64, Value, constant
 from openmm_cg.jit.codegen.vectors import Vec3
 from openmm_cg.jit.expressions.algebra import Expr, variable
 from openmm_cg.jit.expressions.functions import derivative
 from openmm_cg.jit.expressions.hoisting import hoist
 from openmm_cg.jit.reading.system import Coordinate, Force
+from openmm_cg.jit.state import State
 
 # The vector from the bead at one place to the bead at another. From None, it is a position.
 Link = tuple[int | None, int]
@@ -43,9 +45,23 @@ class Interaction:
         # Single precision holds a separation well, but not a position far from the origin.
         self.precision = F64 if any(len(c.places) == 1 for c in self._coordinates) else F32
 
-    def variables(self, for_energy: bool) -> frozenset[str]:
-        roots = [self._energy] if for_energy else self._slopes
-        return frozenset().union(*(root.variables for root in roots))
+    def load(self, state: State, worker: Value) -> "Formulas":
+        """Call it before a kernel's loop, to work out there what depends on globals alone."""
+        roots = [self._energy, *self._slopes]
+        wanted = frozenset().union(*(root.variables for root in roots))
+        globals_ = state.load_globals(worker, wanted)
+        (energy, *slopes), shared = invariants(roots, globals_, self._tables)
+        return Formulas(energy, slopes, self._coordinates, self.precision, self._tables, shared)
+
+
+@dataclass(frozen=True)
+class Formulas:
+    _energy: Expr
+    _slopes: list[Expr]
+    _coordinates: list[Coordinate]
+    precision: str
+    _tables: Mapping[str, Table]
+    _shared: dict[str, Value]
 
     def energy(self, measure: Measure, variables: Mapping[str, Value]) -> Value:
         emit, _ = self._emitter(measure, variables)
@@ -80,7 +96,7 @@ class Interaction:
                 known[symbol**-1] = fast_reciprocal(value)
                 known[symbol**-0.5] = fast_reciprocal_sqrt(value)
                 known[symbol**0.5] = value * known[symbol**-0.5]
-        return Emitter(variables, self._tables, known), gradients
+        return Emitter({**self._shared, **variables}, self._tables, known), gradients
 
 
 def _measure(coordinate: Coordinate, links: list[Vec3]) -> tuple[Value, list[Vec3]]:

@@ -100,8 +100,9 @@ class _Kernel:
 
     @outlined
     def add_forces(self, worker: Value) -> None:
-        for offsets, measure, variables, masked in self._rows(worker, for_energy=False):
-            for pull in self._interaction.pulls(measure, variables, masked):
+        formulas = self._interaction.load(self._state, worker)
+        for offsets, measure, variables, masked in self._rows():
+            for pull in formulas.pulls(measure, variables, masked):
                 start, end = pull.link
                 for axis, component in enumerate((pull.direction * pull.slope).to(F32)):
                     self._forces.subtract(offsets[end] + axis * LANES, component)
@@ -110,20 +111,18 @@ class _Kernel:
 
     @outlined
     def add_energy(self, worker: Value, totals: Pointer) -> None:
-        for _, measure, variables, masked in self._rows(worker, for_energy=True):
-            totals.add(0, masked(self._interaction.energy(measure, variables)).to(F64))
+        formulas = self._interaction.load(self._state, worker)
+        for _, measure, variables, masked in self._rows():
+            totals.add(0, masked(formulas.energy(measure, variables)).to(F64))
 
-    def _rows(
-        self, worker: Value, *, for_energy: bool
-    ) -> Iterator[tuple[list[Value], Measure, dict[str, Value], _Mask]]:
-        globals_ = self._state.load_globals(worker, self._interaction.variables(for_energy))
+    def _rows(self) -> Iterator[tuple[list[Value], Measure, dict[str, Value], _Mask]]:
         cutoff_squared = self._cutoff_squared[0] if self._cutoff_squared else None
         for row in loop(0, self._count):
             places = range(self._width)
             offsets = [self._offsets[row * self._width + place].to(I64) for place in places]
             measure = self._measure(offsets)
             variables = {name: column[row].spread() for name, column in self._parameters.items()}
-            yield offsets, measure, globals_ | variables, _mask(measure, cutoff_squared)
+            yield offsets, measure, variables, _mask(measure, cutoff_squared)
 
     def _measure(self, offsets: list[Value]) -> Measure:
         def measure(start: int | None, end: int) -> Vec3:

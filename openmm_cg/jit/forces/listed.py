@@ -86,13 +86,13 @@ class ListedKernel:
 
     @outlined
     def add_forces(self, worker: Value, part: Value) -> None:
-        globals_ = self._state.load_globals(worker, self._interaction.variables(False))
+        formulas = self._interaction.load(self._state, worker)
         forces = self._quads.forces.row(part)
         for vector in self._vectors_of(part):
             offsets = self._offsets_in(vector)
-            pulls = self._interaction.pulls(
+            pulls = formulas.pulls(
                 self._measure(offsets),
-                globals_ | self._parameters_in(vector),
+                self._parameters_in(vector),
                 lambda slope, vector=vector: self._masked(vector, slope),  # type: ignore[misc]
             )
             drags = [(pull.link, (pull.direction * -pull.slope).to(F32)) for pull in pulls]
@@ -101,11 +101,11 @@ class ListedKernel:
 
     @outlined
     def energy(self, worker: Value, part: Value) -> Value:
-        globals_ = self._state.load_globals(worker, self._interaction.variables(True))
+        formulas = self._interaction.load(self._state, worker)
         total = Variable(constant(0, F64, LANES))
         for vector in self._vectors_of(part):
             measure = self._measure(self._offsets_in(vector))
-            energy = self._interaction.energy(measure, globals_ | self._parameters_in(vector))
+            energy = formulas.energy(measure, self._parameters_in(vector))
             total.value += self._masked(vector, energy).to(F64)
         return fold(total.value)
 

@@ -45,7 +45,8 @@ class PairKernel:
 
     @outlined
     def add_forces(self, worker: Value, part: Value) -> None:
-        pairs_of = self._pair_loop(worker, part, for_energy=False)
+        pairs_of = self._pair_loop(part)
+        formulas = self._interaction.load(self._state, worker)
         forces = self._blocks.forces.row(part)
         sums = [Variable(constant(0, F32, LANES)) for _ in AXES]
         unfolded = scratch(F32, LANES * ROW)
@@ -54,7 +55,7 @@ class PairKernel:
                 for total in sums:
                     total.value = 0
                 for pairs in pairs_of(block, lane):
-                    pulls = self._interaction.pulls(pairs.measure, pairs.variables, pairs.masked)
+                    pulls = formulas.pulls(pairs.measure, pairs.variables, pairs.masked)
                     for pull in pulls:
                         _apply(pull, pairs.blocks, sums, forces)
                 for axis, total in enumerate(sums):
@@ -65,23 +66,21 @@ class PairKernel:
 
     @outlined
     def energy(self, worker: Value, part: Value) -> Value:
-        pairs_of = self._pair_loop(worker, part, for_energy=True)
+        pairs_of = self._pair_loop(part)
+        formulas = self._interaction.load(self._state, worker)
         total = Variable(constant(0, F64, LANES))
         for block in self.list.blocks_of(part):
             for lane in loop(0, LANES):
                 for pairs in pairs_of(block, lane):
-                    energy = self._interaction.energy(pairs.measure, pairs.variables)
+                    energy = formulas.energy(pairs.measure, pairs.variables)
                     energy = pairs.masked(energy).to(F64)
                     for start in range(0, _WIDTH, LANES):
                         total.value += piece(energy, start, LANES)
         return fold(total.value)
 
-    def _pair_loop(
-        self, worker: Value, part: Value, *, for_energy: bool
-    ) -> Callable[[Value, Value], Iterator[_Pairs]]:
+    def _pair_loop(self, part: Value) -> Callable[[Value, Value], Iterator[_Pairs]]:
         """Loads what all pairs share. The result loops over the pairs of the bead in a lane."""
-        shared = self._state.load_globals(worker, self._interaction.variables(for_energy))
-        shared |= self.parameters.uniform(_WIDTH)
+        shared = self.parameters.uniform(_WIDTH)
         cutoff_squared = self._cutoff_squared[0]
         positions, shorten = self._blocks.positions, self._blocks.nearest_images()
 

@@ -1,16 +1,20 @@
 """How long a user waits before anything happens."""
 
+import compileall
 import statistics
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import openmm_cg as cg
 from benchmarks.harness import measure_command, measure_process, print_header, print_row
 
 PROTEASE = Path(__file__).parents[3] / "examples/hiv-protease/input.ctl"
 
 
 def run(options):
+    # As pip does when it installs.
+    compileall.compile_dir(Path(cg.__file__).parent, quiet=1)
     with TemporaryDirectory() as folder:
         flags = "--steps", 1, "--platform", options.platform
         commands = {
