@@ -38,6 +38,24 @@ def test_standard_bonded_forces():
     check(springs(COUNT), angles, torsions, positions=1.05 * POSITIONS)
 
 
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_function_of_sums_over_listed_forces(threads):
+    count = 3000
+    contacts = openmm.CustomBondForce("exp(-r/width)")
+    contacts.addGlobalParameter("width", 0.7)
+    for bead in range(count - 3):
+        contacts.addBond(bead, bead + 3)
+    bends = openmm.CustomCompoundBondForce(3, "angle(p1, p2, p3)")
+    along_chain(lambda *beads: bends.addBond(beads), 3)
+    force = openmm.CustomCVForce("k*(touching - 500)^2/bent + nothing")
+    force.addGlobalParameter("k", 3.0)
+    force.addCollectiveVariable("touching", contacts)
+    force.addCollectiveVariable("bent", bends)
+    force.addCollectiveVariable("nothing", openmm.CustomBondForce("r"))
+    system = system_of(np.full(count, 100.0), force, springs(count))
+    assert_agrees_with_reference(*compiled(system, coil(count), threads=threads))
+
+
 def test_global_parameters_and_empty_forces():
     force = openmm.CustomTorsionForce("scale^2*k*cos(theta - shift)")
     force.addGlobalParameter("scale", 1.5)

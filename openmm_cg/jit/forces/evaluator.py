@@ -8,6 +8,7 @@ from openmm_cg.jit.codegen.memory import Variable
 from openmm_cg.jit.codegen.values import BOOL, F64, I64, LANES, Value, constant, maximum, select
 from openmm_cg.jit.codegen.vectors import Vec3
 from openmm_cg.jit.forces.blocks import Blocks
+from openmm_cg.jit.forces.collective import CollectiveKernel
 from openmm_cg.jit.forces.listed import ListedKernel, Quads
 from openmm_cg.jit.forces.pairs import PairKernel
 from openmm_cg.jit.reading.system import System
@@ -34,7 +35,11 @@ class Evaluator:
         self.blocks = Blocks(state, team, _skin(system), is_periodic=is_periodic)
         self._listed = [ListedKernel(f, self._quads, state, team) for f in system.listed_forces]
         self._pairs = [PairKernel(f, self.blocks, state, team) for f in system.pair_forces]
-        self._kernels: list[ListedKernel | PairKernel] = [*self._listed, *self._pairs]
+        self._collective = [
+            CollectiveKernel(force, self._quads, state, team) for force in system.collective_forces
+        ]
+        self._kernels: list[ListedKernel | PairKernel | CollectiveKernel]
+        self._kernels = [*self._listed, *self._pairs, *self._collective]
         self._sources: list[Quads | Blocks] = [self._quads, *[self.blocks] * bool(self._pairs)]
         self._news = team.private_words()
         self._groups_in_f = team.replicated_words()
@@ -63,6 +68,7 @@ class Evaluator:
             leave(constant(True, BOOL))
         with when(~self._follow_beads(worker)):
             leave(constant(False, BOOL))
+        self._add_up_sums(worker, groups)
         for part in self._team.parts_of(worker):
             for source in self._sources:
                 source.clear_forces(part)
@@ -80,6 +86,7 @@ class Evaluator:
         """Make `energies` hold each part's share of the energy of each of these groups."""
         with when(~self._follow_beads(worker)):
             leave(constant(False, BOOL))
+        self._add_up_sums(worker, groups)
         for part in self._team.parts_of(worker):
             self.energies.row(part).clear(GROUPS)
             for kernel in self._kernels:
@@ -93,6 +100,15 @@ class Evaluator:
         for index in loop(0, self._team.size * GROUPS):
             total.value += self.energies[index]
         return total.value
+
+    def _add_up_sums(self, worker: Value, groups: Value) -> None:
+        if not self._collective:
+            return
+        for part in self._team.parts_of(worker):
+            for kernel in self._collective:
+                with when(is_among(kernel.group, groups)):
+                    kernel.add_up(worker, part)
+        self._team.meet(worker)
 
     @outlined
     def _follow_beads(self, worker: Value) -> Value:

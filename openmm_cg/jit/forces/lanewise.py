@@ -8,6 +8,7 @@ from openmm_cg.jit.codegen.control import loop, outlined, when
 from openmm_cg.jit.codegen.memory import Buffer, Pointer, Size, Variable
 from openmm_cg.jit.codegen.values import BOOL, F32, F64, I32, I64, LANES, Value, constant, select
 from openmm_cg.jit.codegen.vectors import Vec3
+from openmm_cg.jit.errors import UnsupportedError
 from openmm_cg.jit.expressions.hoisting import evaluate
 from openmm_cg.jit.forces.evaluator import GROUPS, NO_FORCES, is_among
 from openmm_cg.jit.forces.interaction import Interaction, Measure
@@ -21,6 +22,8 @@ class LaneEvaluator:
     """Serves a Stepper as an Evaluator does. A lane that blows up disturbs no other."""
 
     def __init__(self, system: System, state: LaneState) -> None:
+        if system.collective_forces:
+            raise UnsupportedError("collective variables across lanes")
         self._state = state
         self._beads = Size(state.beads)
         # In single precision, and so about each trajectory's first bead.

@@ -85,7 +85,7 @@ class ListedKernel:
         }
 
     @outlined
-    def add_forces(self, worker: Value, part: Value) -> None:
+    def add_forces(self, worker: Value, part: Value, weight: Value | None = None) -> None:
         formulas = self._interaction.load(self._state, worker)
         forces = self._quads.forces.row(part)
         for vector in self._vectors_of(part):
@@ -96,6 +96,8 @@ class ListedKernel:
                 lambda slope, vector=vector: self._masked(vector, slope),  # type: ignore[misc]
             )
             drags = [(pull.link, (pull.direction * -pull.slope).to(F32)) for pull in pulls]
+            if weight is not None:
+                drags = [(link, drag * weight.to(F32)) for link, drag in drags]
             for place in range(self._width):
                 self._apply(drags, place, forces, offsets + place * LANES)
 

@@ -55,19 +55,31 @@ class PairForce(Force):
 
 
 @dataclass(frozen=True, eq=False)
+class CollectiveForce:
+    """A function of the energies of listed forces, which it knows by name."""
+
+    group: int
+    energy: Expr
+    sums: Mapping[str, ListedForce]
+    tables: Mapping[str, Table]
+
+
+@dataclass(frozen=True, eq=False)
 class System:
     masses: np.ndarray
     constrained_pairs: np.ndarray
     constraint_lengths: np.ndarray
     listed_forces: list[ListedForce]
     pair_forces: list[PairForce]
+    collective_forces: list[CollectiveForce]
     parameters: dict[str, float]
     centring_periods: list[int]
     """Of each CMMotionRemover."""
 
     @property
     def is_periodic(self) -> bool:
-        return any(force.is_periodic for force in (*self.listed_forces, *self.pair_forces))
+        sums = (rows for force in self.collective_forces for rows in force.sums.values())
+        return any(force.is_periodic for force in (*self.listed_forces, *self.pair_forces, *sums))
 
 
 SQUARE = Coordinate("square", (0, 1))
@@ -97,19 +109,21 @@ def read_system(system: openmm.System) -> System:
         raise UnsupportedError("a System without particles")
     if any(map(system.isVirtualSite, beads)):
         raise UnsupportedError("virtual sites")
-    listed_forces, pair_forces, parameters, centring_periods = [], [], {}, []
+    listed_forces, pair_forces, collective_forces, centring_periods = [], [], [], []
+    parameters: dict[str, float] = {}
     for force in system.getForces():
         if type(force) is openmm.CMMotionRemover:
             centring_periods.append(force.getFrequency())
         elif type(force) is openmm.CustomNonbondedForce:
             pair_forces.append(_read_pair_force(force))
-        elif type(force) is openmm.CustomCompoundBondForce:
-            listed_forces.append(_read_compound_force(force))
+        elif type(force) is openmm.CustomCVForce:
+            collective_forces.append(_read_collective_force(force))
         else:
             listed_forces.append(_read_listed_force(force))
-        for index in range(getattr(force, "getNumGlobalParameters", int)()):
-            name = force.getGlobalParameterName(index)
-            parameters[name] = force.getGlobalParameterDefaultValue(index)
+        for owner in (force, *_inner_forces(force).values()):
+            for index in range(getattr(owner, "getNumGlobalParameters", int)()):
+                name = owner.getGlobalParameterName(index)
+                parameters[name] = owner.getGlobalParameterDefaultValue(index)
     if len({force.is_periodic for force in pair_forces}) > 1:
         raise UnsupportedError("nonbonded forces of which only some are periodic")
     constraints = _table(system.getConstraintParameters, system.getNumConstraints(), 3)
@@ -119,6 +133,7 @@ def read_system(system: openmm.System) -> System:
         constraint_lengths=constraints[:, 2],
         listed_forces=[force for force in listed_forces if len(force.beads)],
         pair_forces=pair_forces,
+        collective_forces=collective_forces,
         parameters=parameters,
         centring_periods=centring_periods,
     )
@@ -148,7 +163,26 @@ def read_tables(owner: Any) -> dict[str, Table]:
     return tables
 
 
+def _inner_forces(force: Any) -> dict[str, openmm.Force]:
+    indices = range(getattr(force, "getNumCollectiveVariables", int)())
+    return {force.getCollectiveVariableName(i): force.getCollectiveVariable(i) for i in indices}
+
+
+def _read_collective_force(force: openmm.CustomCVForce) -> CollectiveForce:
+    tables = read_tables(force)
+    sums = {name: _read_listed_force(inner) for name, inner in _inner_forces(force).items()}
+    empty = {name: ZERO for name, rows in sums.items() if not len(rows.beads)}
+    return CollectiveForce(
+        group=force.getForceGroup(),
+        energy=substitute(parse(force.getEnergyFunction(), tables), empty),
+        sums={name: rows for name, rows in sums.items() if name not in empty},
+        tables=tables,
+    )
+
+
 def _read_listed_force(force: Any) -> ListedForce:
+    if type(force) is openmm.CustomCompoundBondForce:
+        return _read_compound_force(force)
     if type(force) in _CUSTOM_FORCES:
         noun, formula = _CUSTOM_FORCES[type(force)], force.getEnergyFunction()
         names = _parameter_names(force, noun)
