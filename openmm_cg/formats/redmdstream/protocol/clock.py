@@ -10,7 +10,7 @@ from openmm_cg.formats.redmdstream.expressions import Scope, Variables
 from openmm_cg.formats.redmdstream.nodes import Node
 from openmm_cg.formats.redmdstream.protocol.session import Session, one_of
 from openmm_cg.formats.redmdstream.syntax import Call, Tree, parse
-from openmm_cg.formats.redmdstream.topology.formulas import _text
+from openmm_cg.formats.redmdstream.topology.formulas import openmm_text
 from openmm_cg.simulation.protocols.base import STEP
 from openmm_cg.simulation.protocols.heating import TemperatureSchedule
 
@@ -69,5 +69,5 @@ class Bath:
         if isinstance(self.kelvin, float):
             return ()
         tree = named(self.kelvin)
-        kelvin = _text(tree, {name: name for name in (STEP, *constants)}, {})
+        kelvin = openmm_text(tree, {name: name for name in (STEP, *constants)}, {})
         return (TemperatureSchedule(kelvin, constants),)

@@ -71,7 +71,7 @@ def translate(
             limits |= given
             argument = f"held{number}"
             definitions.append(f"{argument} = {_held(factor.coordinate, given)}")
-        product.append(_text(tree, {factor.argument: argument, **properties}, parameters))
+        product.append(openmm_text(tree, {factor.argument: argument, **properties}, parameters))
     if not any(factor.argument in names_in(tree) for factor, tree in trees.items()):
         arguments = " or ".join(factor.argument for factor in factors)
         raise node.error(f"the formula does not depend on {arguments}", "Make it a function of it.")
@@ -94,11 +94,11 @@ def _held(x: str, limits: Collection[str]) -> str:
     return f"select({held} - {x}, {held} + ({x} - floor({x}*{_GRAIN})/{_GRAIN}), {x})"
 
 
-def _text(tree: Tree, live: Mapping[str, str], parameters: dict[str, Tree]) -> str:
+def openmm_text(tree: Tree, live: Mapping[str, str], parameters: dict[str, Tree]) -> str:
     if isinstance(tree, str) and tree in live:
         return live[tree]
     if isinstance(tree, Call) and not names_in(tree).isdisjoint(live):
-        arguments = [_text(each, live, parameters) for each in tree.arguments]
+        arguments = [openmm_text(each, live, parameters) for each in tree.arguments]
         if tree.name in _TEMPLATES:
             return _TEMPLATES[tree.name].format(*arguments)
         return f"{tree.name}({', '.join(arguments)})"
