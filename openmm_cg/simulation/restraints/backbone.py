@@ -1,0 +1,115 @@
+"""The local geometry of a fragment: its angles, its dihedrals and where its side chains point."""
+
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import partial
+
+import numpy as np
+import openmm
+from openmm import unit
+
+from openmm_cg.common.arrays import Floats, Ints
+from openmm_cg.common.errors import InputError
+from openmm_cg.common.units import Quantity
+from openmm_cg.model import Beads, Model
+from openmm_cg.simulation.restraints import base
+from openmm_cg.simulation.restraints.base import ENERGY_UNIT, Indices, Restraint
+
+# a, b and s are unit vectors from bead 2 to the beads before and after it and to its side chain.
+# The frame's axes lie along a + b, b - a and their cross product; (u, v, w) is s in that frame.
+_SIDE_CHAIN = "; ".join(
+    [
+        "weight*side_chain_weight*share*((u - u0)^2 + (v - v0)^2 + (w - w0)^2)",
+        "u = (sa + sb)/sqrt(2 + 2*ab); v = (sb - sa)/sqrt(2 - 2*ab)",
+        "w = (sx*(ay*bz - az*by) + sy*(az*bx - ax*bz) + sz*(ax*by - ay*bx))/sqrt(1 - ab^2)",
+        *(f"{p}{q} = {p}x*{q}x + {p}y*{q}y + {p}z*{q}z" for p, q in ("sa", "sb", "ab")),
+        *(
+            f"{vector}{axis} = ({axis}{bead} - {axis}2)/distance(p2, p{bead})"
+            for vector, bead in (("a", 1), ("b", 3), ("s", 4))
+            for axis in "xyz"
+        ),
+    ]
+)
+
+
+@dataclass(frozen=True, eq=False)
+class BackboneRestraint(Restraint):
+    """weight·(angle_weight·⟨Δθ²⟩ + dihedral_weight·⟨Δφ²⟩ + side_chain_weight·⟨|Δs|²⟩).
+
+    The means are along `beads`, one for each residue, and the differences are from `reference`,
+    the positions of the whole model. s is the direction of a side chain in the backbone's frame.
+    `side_chains` has a bead for each of `beads`: that same bead where the residue has none.
+    Each of the four weights is a global parameter, with `name`_ before it.
+    """
+
+    beads: Indices
+    reference: Quantity
+    _: KW_ONLY
+    angle_weight: Quantity = 0.0
+    dihedral_weight: Quantity = 0.0
+    side_chain_weight: Quantity = 0.0
+    side_chains: Indices | None = None
+    weight: float = 1.0
+    name: str = "BACKBONE"
+
+    def _forces(self, model: Model) -> list[openmm.Force]:
+        beads = base.checked(model, base.rows_of(self.beads, len(self.beads))[0])
+        native = replace(
+            model.beads.take(beads), positions=base.points(self.reference, beads, "reference")
+        )
+        triples, quadruples = native.runs(3), native.runs(4)
+        if not len(triples):
+            raise InputError("a fragment has no angle", "Give it at least 3 residues in a row.")
+        per_radian = ENERGY_UNIT / unit.radian**2
+        create = partial(self._force, weight=base.size(self.weight, unit.dimensionless, "weight"))
+        angles = create(
+            openmm.CustomAngleForce,
+            "weight*angle_weight*share*(theta - theta0)^2",
+            angle_weight=base.size(self.angle_weight, per_radian, "weight of angles"),
+        )
+        dihedrals = create(
+            openmm.CustomTorsionForce,
+            f"weight*dihedral_weight*share*turn^2; {base.TURN}",
+            dihedral_weight=base.size(self.dihedral_weight, per_radian, "weight of dihedrals"),
+        )
+        side_weight = base.size(self.side_chain_weight, ENERGY_UNIT, "weight of side chains")
+        sides = create(
+            partial(openmm.CustomCompoundBondForce, 4), _SIDE_CHAIN, side_chain_weight=side_weight
+        )
+        if side_weight and self.side_chains is None:
+            raise InputError(
+                "side chains have a weight but no beads", "Give `side_chains`, or a weight of 0."
+            )
+        rows, (u0, v0, w0) = self._side_chain_directions(model, beads, native)
+        return [
+            _mean(angles, beads[triples], theta0=native.angles(triples)),
+            _mean(dihedrals, beads[quadruples], theta0=native.dihedrals(quadruples)),
+            _mean(sides, rows, u0=u0, v0=v0, w0=w0),
+        ]
+
+    def _side_chain_directions(
+        self, model: Model, beads: Ints, native: Beads
+    ) -> tuple[Ints, Floats]:
+        """The rows (before, bead, after, side chain), and u, v and w in the reference."""
+        sides = beads if self.side_chains is None else base.indices(self.side_chains)
+        if sides.shape != beads.shape:
+            raise InputError("side chains and beads differ in number", "Give one for each bead.")
+        triples = native.runs(3)
+        rows = np.column_stack((beads[triples], base.checked(model, sides)[triples[:, 1]]))
+        before, centre, after, side = base.points(self.reference, rows.T, "reference")
+        apart = (side != centre).any(axis=1)
+        a, b, s = (_unit((end - centre)[apart]) for end in (before, after, side))
+        axes = _unit(np.array([a + b, b - a, np.cross(a, b)]))
+        return rows[apart], np.vecdot(axes, s)
+
+
+def _mean(force: openmm.Force, rows: Ints, **columns: Floats) -> openmm.Force:
+    return base.fill(force, rows, share=1 / max(1, len(rows)), **columns)
+
+
+def _unit(vectors: Floats) -> Floats:
+    norms = np.linalg.norm(vectors, axis=-1, keepdims=True)
+    if not norms.all():
+        raise InputError(
+            "the reference's backbone is straight at a side chain", "Use a bent reference."
+        )
+    return np.asarray(vectors / norms)
