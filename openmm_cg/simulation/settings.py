@@ -74,6 +74,8 @@ class RunSettings:
     """Relative to a bond's length."""
     constraint_iterations: int = 1000
     """The most that the JIT makes. OpenMM's platforms have a limit of their own."""
+    time_limit: float | None = None
+    """Seconds on the clock after which the run stops at a checkpoint, and does not fail."""
     outputs: tuple["Output", ...] = ()
     shows_progress: bool = True
     platform: str = "auto"
@@ -92,3 +94,5 @@ class Overrides:
     platform: str = "auto"
     threads: int | None = None
     resume: bool = False
+    model: str | None = None
+    """The name of the model to build, for a kind of file that brings none."""

@@ -1,0 +1,1 @@
+"""The input and output files of UNRES, whose calculations run here on our own models."""
