@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 import openmm
-from openmm import unit
 
 from openmm_cg.common.arrays import Floats, Ints
 from openmm_cg.common.errors import InputError
