@@ -26,7 +26,7 @@ def _configure(parser: argparse.ArgumentParser) -> None:
         type=Path,
         metavar="FILE",
         help="a RedMD control file, a SOP-GPU configuration, "
-        "or a RedMDStream protocol or optimisation",
+        "a RedMDStream protocol or optimisation, or an UNRES input",
     )
     add_platform(parser, default="auto")
     parser.add_argument(
@@ -37,6 +37,9 @@ def _configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--resume", action="store_true", help="go on from the last checkpoint to the original total"
+    )
+    parser.add_argument(
+        "--model", metavar="NAME", help="for an UNRES input: the model to run, such as united or go"
     )
     parser.set_defaults(command=_run)
 
@@ -50,6 +53,7 @@ def _run(options: argparse.Namespace) -> None:
         platform=options.platform,
         threads=options.threads,
         resume=options.resume,
+        model=options.model,
     )
     with joined_ranks() as ranks:
         summaries = [each for each in ranks.allgather(carry_out(options.file, overrides)) if each]

@@ -10,6 +10,7 @@ from openmm_cg.formats.redmd.control import is_control_file
 from openmm_cg.formats.redmd.run import read_control_runs
 from openmm_cg.formats.redmdstream.protocol import is_protocol, run_protocol
 from openmm_cg.formats.sopgpu.run import is_configuration, read_sop_runs
+from openmm_cg.formats.unres.control import is_input as is_unres_input
 from openmm_cg.simulation import Overrides, RunSettings, RunSummary, checkpoint_beside, run
 
 
@@ -58,6 +59,14 @@ DIALECTS = (
 def carry_out(path: Path, overrides: Overrides) -> RunSummary | None:
     """Do all that a file of any kind asks for."""
     text = read_text(path)
+    if is_unres_input(text):
+        from openmm_cg.formats.unres.reader import run_input
+
+        return run_input(path, overrides)
+    if overrides.model is not None:
+        problem = "--model is for UNRES inputs, and this is not one"
+        remedy = "Leave it out. In an UNRES input, line 2 is the control card, with SEED=number."
+        raise InputError(problem, remedy, path)
     for task in TASKS:
         if task.recognises(text):
             return task.carry_out(path, overrides)
@@ -72,7 +81,7 @@ def read_run(path: Path, overrides: Overrides) -> list[RunSettings]:
             return _with_checkpoints(dialect.read(path, overrides), overrides)
     raise InputError(
         f"this is not {' or '.join(sorted(dialect.name for dialect in DIALECTS))}, "
-        "nor a RedMDStream protocol or optimisation",
+        "nor a RedMDStream protocol or optimisation, nor an UNRES input",
         "To run a model, name it in a control file, on a line such as 'xml model.sxml'.",
         path,
     )

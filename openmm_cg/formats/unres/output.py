@@ -6,6 +6,7 @@ Each writer has `text(number, positions, energies)`, in OpenMM's units, and serv
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -178,7 +179,7 @@ class Mol2Writer(ConformationWriter):
 
 def _bonds(job: Job) -> list[tuple[int, int]]:
     backbone, sides = job.sites.backbone.tolist(), job.sites.sides.tolist()
-    pairs = [*zip(backbone, backbone[1:], strict=False), *zip(backbone, sides, strict=True)]
+    pairs = [*pairwise(backbone), *zip(backbone, sides, strict=True)]
     pairs += [
         (job.bead(a, side_chain=True), job.bead(b, side_chain=True)) for a, b in job.disulfides
     ]

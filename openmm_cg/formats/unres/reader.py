@@ -1,0 +1,168 @@
+"""The main input file, read in the order of section 8.1 of the UNRES manual."""
+
+import copy
+import logging
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from openmm_cg.common.arrays import Floats
+from openmm_cg.common.errors import InputError
+from openmm_cg.common.text import find_input
+from openmm_cg.common.units import DEGREE
+from openmm_cg.formats.unres import minimiser, weights
+from openmm_cg.formats.unres.angles import read_angles, read_conformations
+from openmm_cg.formats.unres.cards import Card, Records
+from openmm_cg.formats.unres.control import read_control
+from openmm_cg.formats.unres.evaluation import Evaluation, Regularisation
+from openmm_cg.formats.unres.gradient_check import GradientCheck
+from openmm_cg.formats.unres.job import Calculation, Job
+from openmm_cg.formats.unres.maps import read_map
+from openmm_cg.formats.unres.molecule import PROTEIN_MODELS, read_molecule
+from openmm_cg.simulation import Overrides, RunSummary
+
+logger = logging.getLogger(__name__)
+
+
+def run_input(path: Path, overrides: Overrides) -> RunSummary:
+    job, calculation = read_input(path, overrides)
+    logger.info("The energies are those of our %s model, not of UNRES.", overrides.model)
+    return calculation.carry_out(job)
+
+
+def read_input(path: Path, overrides: Overrides) -> tuple[Job, Calculation]:
+    name = _chosen_model(path, overrides)
+    records = Records(path)
+    title = records.line("the title")
+    control = read_control(records)
+    limits = Card(minimiser.KEYWORDS, {}, {}, path, control.first_line)
+    if control["MINIMIZE"]:
+        limits = records.card(minimiser.KEYWORDS, "the minimiser's card")
+    calculation = _read_sampling(records, control)
+    cards = [
+        records.card(weights.KEYWORDS, "the card of weights")
+        for _ in range(getattr(calculation, "weight_cards", 1))
+    ]
+    cards = [weights.resolved(card) for card in cards]
+    molecule = read_molecule(records, control, name)
+    for card in cards:
+        weights.warn_of_idle_weights(card, molecule.model, control)
+    built = molecule.model.beads.positions
+    inputs = {path: "the input file"}
+    if molecule.structure:
+        inputs[Path(molecule.structure.source)] = "the structure file"
+    job = Job(
+        path=path,
+        title=title,
+        control=control,
+        models=tuple(weights.weighted(molecule.model, card) for card in cards),
+        weights=cards[0],
+        sites=molecule.sites,
+        built_positions=built,
+        disulfides=molecule.disulfides,
+        structure=molecule.structure,
+        reference=built if control["PDBREF"] else None,
+        minimiser=minimiser.create_minimiser(limits, control, molecule.sites),
+        seed=abs(control["SEED"]),
+        time_limit=60 * control["TIMLIM"],
+        prefix=Path(Path(path.name.removesuffix(".gz")).stem),
+        overrides=overrides,
+        inputs=inputs,
+    )
+    job = _read_restraints(records, job)
+    start = _read_start(records, job)
+    for model in job.models:
+        model.positions = start
+    calculation = calculation or _read_other_calculation(records, job)
+    if not records.at_end:
+        while not records.line():
+            pass
+        remedy = "Remove it, or add the keyword that calls for it to the control card."
+        raise records.error("the input is complete before this line", remedy)
+    return job, calculation
+
+
+def _chosen_model(path: Path, overrides: Overrides) -> str:
+    if overrides.model in PROTEIN_MODELS:
+        return str(overrides.model)
+    problem = f"'{overrides.model}' is not one of our protein models"
+    if overrides.model is None:
+        problem = (
+            "this is an UNRES input, and we do not have UNRES's force fields, whose parameters "
+            "cannot be shipped. Its calculation can run on a model of ours, with other energies"
+        )
+    raise InputError(
+        problem,
+        "Choose one: --model united is the nearest in form and needs only a sequence; --model go "
+        f"folds to a known structure. All of them: {', '.join(PROTEIN_MODELS)}.",
+        path,
+    )
+
+
+def _read_sampling(records: Records, control: Card) -> Calculation | None:
+    if control["CSA"] or control["MCM"]:
+        from openmm_cg.formats.unres import search
+
+        return (search.read_csa if control["CSA"] else search.read_mcm)(records, control)
+    if control["MD"] or control["RE"] or control["MUCA"]:
+        from openmm_cg.formats.unres import dynamics
+
+        return dynamics.read_md(records, control)
+    return None
+
+
+def _read_restraints(records: Records, job: Job) -> Job:
+    """And the reference's angles, which stand among them."""
+    from openmm_cg.formats.unres import restraints
+
+    control, second_look = job.control, copy.copy(records)
+    found = [*restraints.read_dihedral_restraints(records, job)]
+    job = replace(job, gamma_ranges=_gamma_ranges(second_look))
+    if control["CONSTR_DIST"]:
+        found += restraints.read_distance_restraints(records, job)
+    if control["REFSTR"] and not control["PDBREF"]:
+        job = replace(job, reference=read_angles(records, job, "the reference"))
+    if control["NSAXS"]:
+        found += restraints.read_saxs(records, job)
+    return replace(job, restraints=tuple(found))
+
+
+def _gamma_ranges(records: Records) -> dict[int, tuple[float, float]]:
+    """Random conformations keep to the dihedral restraints, even those that have no force."""
+    (count,) = records.integers(1)
+    records.numbers(min(count, 1))
+    rows = [records.numbers(3) for _ in range(count)]
+    return {int(n) - 1: ((mid - half) * DEGREE, (mid + half) * DEGREE) for n, mid, half in rows}
+
+
+def _read_start(records: Records, job: Job) -> Floats:
+    control = job.control
+    if control["PDBSTART"] or control["MULTCONF"]:
+        return job.built_positions
+    if control["RAND_CONF"]:
+        return job.random_conformation(np.random.default_rng(job.seed))
+    # Annealing makes its own starts.
+    if control["EXTCONF"] or (control["CSA"] and records.at_end):
+        return job.sites.extended(job.built_positions)
+    return read_angles(records, job, "the start, as there is no PDBSTART, RAND_CONF or EXTCONF")
+
+
+def _read_other_calculation(records: Records, job: Job) -> Calculation:
+    control = job.control
+    if job.overrides.steps is not None or job.overrides.resume:
+        problem = "this calculation has no steps to set or to resume"
+        raise control.error(problem, "Leave out --steps and --resume.")
+    if control["MULTCONF"]:
+        name = records.line("the name of the file of conformations")
+        try:
+            file = find_input(name, job.path)
+        except InputError as error:
+            raise error.at(job.path, records.line_number) from None
+        job.inputs[file] = "the file of conformations"
+        return Evaluation(read_conformations(file, job))
+    if control["MAP"]:
+        return read_map(records, job)
+    if control["CHECKGRAD"]:
+        return GradientCheck()
+    return Regularisation() if control["REGULAR"] else Evaluation([(1, job.model.beads.positions)])
