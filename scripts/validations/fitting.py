@@ -23,7 +23,7 @@ FIT = """<OPTIMIZATION method="cmaes">
     <SCORE val="bondError"/><SCORE val="angleError"/><SCORE val="pairError"/>
   </DATA>
   <PROTOCOL file="score.xml"/>
-  <OPTIONS><ITERATION size="8" number="15"/><SEED val="1"/></OPTIONS>
+  <OPTIONS><ITERATION size="8" number="19"/><SEED val="1"/></OPTIONS>
 </OPTIMIZATION>"""
 
 
@@ -31,24 +31,28 @@ def run(data):
     with TemporaryDirectory() as folder, chdir(folder):
         shutil.copytree(EXAMPLE, folder, dirs_exist_ok=True)
         with redirect_stdout(io.StringIO()):
-            _edit("reference.xml", "1 ns", "4 ns")
+            # The helix bends slowly. Long steps and low friction sample that in the time there is.
+            for file in ("reference.xml", "score.xml"):
+                _edit(file, 'dt="20 fs" gamma="1"', 'dt="40 fs" gamma="0.2"')
+                _edit(file, 'saveFreq="50"', 'saveFreq="100"')
+            _edit("reference.xml", "1 ns", "16 ns")
             runpy.run_path("make_model.py")
             # Wrong constants in the model, so that no result can come from there.
             for name in ("kBond", "kAngle"):
                 _edit("helix.xml", f'"{name}">', f'"{name}">3*')
-            _edit("score.xml", "50 ps", "200 ps")
+            _edit("score.xml", "50 ps", "1 ns")
             _edit("score.xml", "K-S", "HODGKIN")
             Path("fit.xml").write_text(FIT)
             _edit("ibi.xml", 'number="3"', 'number="8"')
             for file in ("fit.xml", "ibi.xml"):
-                if main(["run", file, "--threads", "1"]):
+                if main(["run", file]):
                     raise RuntimeError(f"{file} failed")
         print_header("Method", "Constant", "True", "Found", "Error")
         solutions = read_table(Path("fit.csv"))
         for name, value in min(solutions, key=lambda each: each.total).parameters.items():
             _report("CMA-ES, best candidate", name, value)
         for name in TRUE:
-            late = [each.parameters[name] for each in solutions if each.iteration >= 12]
+            late = [each.parameters[name] for each in solutions if each.iteration >= 16]
             _report("CMA-ES, mean of the last 3 iterations", name, np.mean(late))
         _report("Boltzmann inversion", "kBond", _curvature("bonds.table", 5.92, 0.9))
         _report("Boltzmann inversion", "kAngle", _curvature("angles.table", 151.3, 15) * 57.296**2)

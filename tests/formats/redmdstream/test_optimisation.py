@@ -215,7 +215,9 @@ def test_inversion_keeps_the_hand_of_dihedrals(capsys):
 def test_the_other_examples_run(method, rows):
     assert run(f"{method}.xml", "--steps", "600") == 0
     totals = [each.total for each in read_table(Path(f"{method}.csv"))]
-    assert len(set(totals)) == rows
+    assert len(set(totals)) == len(totals)
+    # Each of the three iterations of a simplex tries two points, and two more if it reduces.
+    assert len(totals) in (range(rows, rows + 7, 2) if method == "simplex" else [rows])
 
 
 @pytest.mark.slow
