@@ -1,0 +1,195 @@
+"""The records of restraints (UNRES manual, 8.1.12, 8.1.13 and 8.1.15)."""
+
+import logging
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from openmm_cg.common.errors import InputError
+from openmm_cg.common.units import ANGSTROM, DEGREE, KCAL
+from openmm_cg.formats.unres.cards import Card, Keyword, Keywords, Records
+from openmm_cg.formats.unres.job import Job
+from openmm_cg.model.internal import ABSENT
+from openmm_cg.simulation.protocol import Protocol
+from openmm_cg.simulation.restraints import (
+    DihedralRestraint,
+    DistanceRestraint,
+    FragmentRestraint,
+    SAXSRestraint,
+)
+
+logger = logging.getLogger(__name__)
+
+_KEYWORDS: Keywords = {
+    **dict.fromkeys(("NDIST", "NFRAG", "NPAIR"), Keyword(int, 0, least=0)),
+    **dict.fromkeys(("IFRAG", "IPAIR"), Keyword(int, (), least=1, is_list=True)),
+    **dict.fromkeys(("WFRAG", "WPAIR"), Keyword(float, (), least=0, is_list=True)),
+    "DIST_CUT": Keyword(float, 5.0, positive=True),
+}
+
+
+def read_dihedral_restraints(records: Records, job: Job) -> tuple[Protocol, ...]:
+    (count,) = records.integers(1, "the number of dihedral restraints")
+    if count < 0:
+        raise records.error(f"there cannot be {count} dihedral restraints", "Write 0 for none.")
+    if not count:
+        return ()
+    (stiffness,) = records.numbers(1, "FTORS")
+    if stiffness < 0:
+        raise records.error("FTORS is negative", "Give 0 or more.")
+    rows = [row for _ in range(count) if (row := _read_dihedral(records, job))]
+    if not rows:
+        return ()
+    quadruples, centres, half_widths = map(np.array, zip(*rows, strict=True))
+    return (DihedralRestraint(quadruples, centres, half_widths, stiffness * KCAL),)
+
+
+def gamma_ranges(restraints: Iterable[Protocol], job: Job) -> dict[int, tuple[float, float]]:
+    """By site, the flat part of each dihedral restraint, in which random conformations lie."""
+    site_of = job.sites.backbone.tolist().index
+    return {
+        site_of(beads[-1]): (centre - half_width, centre + half_width)
+        for each in restraints
+        if isinstance(each, DihedralRestraint)
+        for beads, centre, half_width in zip(
+            np.asarray(each.quadruples), each.centre, each.half_width, strict=True
+        )
+    }
+
+
+def read_distance_restraints(records: Records, job: Job) -> tuple[Protocol, ...]:
+    if not job.control["CONSTR_DIST"]:
+        return ()
+    card = records.card(_KEYWORDS, "the card of distance restraints")
+    weight = job.weights["WSTRAIN"]
+    restraints = []
+    # All fragments make one term, since a System has few force groups.
+    with _placed(card.path, card.first_line):
+        parts = [fragment.as_distances() for fragment in _fragments(card, job)]
+    if parts:
+        pairs = np.concatenate([part.pairs for part in parts])
+        native = np.concatenate([part.lower for part in parts])
+        stiffness = np.concatenate([part.stiffness for part in parts])
+        restraints.append(
+            DistanceRestraint(pairs, native, native, stiffness, weight=weight, name="FRAGMENTS")
+        )
+    if rows := [_read_distance(records, job) for _ in range(card["NDIST"])]:
+        pairs, lower, upper, stiffness = map(np.array, zip(*rows, strict=True))
+        restraints.append(DistanceRestraint(pairs, lower, upper, stiffness, power=4, weight=weight))
+    return tuple(restraints)
+
+
+def read_saxs(records: Records, job: Job) -> tuple[Protocol, ...]:
+    if not (count := job.control["NSAXS"]):
+        return ()
+    if count < 2:
+        raise job.control.error("a distribution needs two bins", "Raise NSAXS.", "NSAXS")
+    rows: list[list[float]] = []
+    for _ in range(count):
+        row = records.numbers(2, "a bin of the SAXS distribution")
+        if min(row) < 0:
+            raise records.error("a distance or a probability is negative", "Give 0 or more.")
+        if rows and row[0] <= rows[-1][0]:
+            raise records.error("the distances of the bins do not rise", "Sort the bins.")
+        rows.append(row)
+    distances, density = np.transpose(rows)
+    if not density.any():
+        raise records.error("the distribution is 0 everywhere", "Check its values.")
+    beads = job.beads_between(1, len(job.sites))
+    weight = job.weights["WSAXS"] * KCAL
+    return (SAXSRestraint(beads, distances * ANGSTROM, density, weight=weight),)
+
+
+def _read_dihedral(records: Records, job: Job) -> tuple[Any, ...] | None:
+    number, centre, half_width = records.numbers(3, "a dihedral restraint")
+    if number not in range(4, len(job.sites) + 1):
+        raise records.error(
+            f"there is no dihedral {number:g}",
+            f"Name it after its last residue, from 4 to {len(job.sites)}.",
+        )
+    if half_width < 0:
+        raise records.error("DRANGE is negative", "Give 0 or more.")
+    beads = job.sites.backbone[int(number) - 4 : int(number)]
+    if ABSENT in beads:
+        logger.warning(
+            "%s:%d: dihedral %d is not restrained: it includes a dummy, which has no bead.",
+            records.path,
+            records.line_number,
+            number,
+        )
+        return None
+    return beads, centre * DEGREE, half_width * DEGREE
+
+
+def _read_distance(records: Records, job: Job) -> tuple[Any, ...]:
+    first, second, lower, upper, kind, stiffness = records.numbers(6, "a distance restraint")
+    with _placed(records.path, records.line_number):
+        if first % 1 or second % 1 or kind % 1 or first == second:
+            raise InputError(
+                "a distance restraint does not name two residues",
+                "Give two residues, two limits, 0 (C-alpha) or 1 (side chain), and a constant.",
+            )
+        if not 0 <= lower <= upper:
+            raise InputError(f"the limits are {lower:g} and {upper:g}", "Give 0 ≤ lower ≤ upper.")
+        if stiffness < 0:
+            raise InputError("the force constant is negative", "Give 0 or more.")
+        if kind and (job.sites.sides == ABSENT).all():
+            raise InputError(
+                "the model has no side chains to restrain",
+                "Use --model united, or restrain the C-alphas with the flag 0.",
+            )
+        pair = [job.bead(int(residue), side_chain=bool(kind)) for residue in (first, second)]
+    return pair, lower * ANGSTROM, upper * ANGSTROM, stiffness * KCAL / ANGSTROM**4
+
+
+def _fragments(card: Card, job: Job) -> list[FragmentRestraint]:
+    """The fragments and pairs of fragments that have a weight."""
+    mode, reach = job.control["CONSTR_DIST"], card["DIST_CUT"] * ANGSTROM
+    if mode not in (1, 2, 3):
+        raise job.control.error(f"CONSTR_DIST is {mode}", "Give 0, 1, 2 or 3.", "CONSTR_DIST")
+    ranges, weights = _listed(card, "FRAG")
+    couples, couple_weights = _listed(card, "PAIR")
+    if ranges and job.reference is None:
+        raise card.error("fragments need a reference structure", "Add PDBREF or REFSTR.", "NFRAG")
+    if couples and np.max(couples) > len(ranges):
+        raise card.error(
+            f"there is no fragment {np.max(couples)}", f"NFRAG is {len(ranges)}.", "IPAIR"
+        )
+    with _placed(card.path, card.lines.get("IFRAG")):
+        beads = [job.beads_between(*each) for each in ranges]
+    sides = [*((each, None) for each in beads), *((beads[i - 1], beads[j - 1]) for i, j in couples)]
+    return [
+        FragmentRestraint(
+            first,
+            job.reference,
+            weight * KCAL / ANGSTROM**2,
+            others=second,
+            cutoff=reach if mode == 2 else None,
+            fade=reach if mode == 3 else None,
+        )
+        for (first, second), weight in zip(sides, weights + couple_weights, strict=True)
+        if weight
+    ]
+
+
+def _listed(card: Card, kind: str) -> tuple[list[tuple[int, int]], tuple[float, ...]]:
+    """The two numbers and the weight of each FRAG or PAIR."""
+    count = card[f"N{kind}"]
+    for name, wanted in ((f"I{kind}", 2 * count), (f"W{kind}", count)):
+        if len(card[name]) != wanted:
+            raise card.error(
+                f"{name} has {len(card[name])} values", f"N{kind}={count} needs {wanted}.", name
+            )
+    numbers = card[f"I{kind}"]
+    return list(zip(numbers[::2], numbers[1::2], strict=True)), card[f"W{kind}"]
+
+
+@contextmanager
+def _placed(path: Path, line: int | None) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise error.at(path, line) from None
