@@ -23,8 +23,8 @@ def test_text_is_the_same_however_it_was_saved(tmp_path, encoding, newline, pack
         (None, "cannot read"),
         (b"", "empty"),
         (b" \n", "empty"),
-        (gzip.compress(b""), "empty"),
-        (gzip.compress(b"some text")[:-5], "cut short"),
+        (gzip.compress(b"", mtime=0), "empty"),
+        (gzip.compress(b"some text", mtime=0)[:-5], "cut short"),
     ],
 )
 def test_an_unreadable_file_is_named(tmp_path, content, words):
