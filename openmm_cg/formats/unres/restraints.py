@@ -1,7 +1,7 @@
 """The records of restraints (UNRES manual, 8.1.12, 8.1.13 and 8.1.15)."""
 
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -45,19 +45,6 @@ def read_dihedral_restraints(records: Records, job: Job) -> tuple[Protocol, ...]
         return ()
     quadruples, centres, half_widths = map(np.array, zip(*rows, strict=True))
     return (DihedralRestraint(quadruples, centres, half_widths, stiffness * KCAL),)
-
-
-def gamma_ranges(restraints: Iterable[Protocol], job: Job) -> dict[int, tuple[float, float]]:
-    """By site, the flat part of each dihedral restraint, in which random conformations lie."""
-    site_of = job.sites.backbone.tolist().index
-    return {
-        site_of(beads[-1]): (centre - half_width, centre + half_width)
-        for each in restraints
-        if isinstance(each, DihedralRestraint)
-        for beads, centre, half_width in zip(
-            np.asarray(each.quadruples), each.centre, each.half_width, strict=True
-        )
-    }
 
 
 def read_distance_restraints(records: Records, job: Job) -> tuple[Protocol, ...]:
