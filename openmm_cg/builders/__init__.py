@@ -31,6 +31,7 @@ MODELS = {
     "rna": "RNA with a given secondary structure",
     "sop": "self-organized polymer, for pulling and indenting proteins",
     "go": "structure-based model of protein folding, after Clementi, Nymeyer and Onuchic",
+    "united": "united residues: anisotropic side chains and peptide groups (not UNRES)",
 }
 
 

@@ -10,7 +10,7 @@ from openmm_cg.common.errors import InputError
 from openmm_cg.model.beads import Beads
 from openmm_cg.model.sphere import check_sphere
 from openmm_cg.model.terms import NonbondedTerm, Term
-from openmm_cg.potentials import Formula, Geometry, Potential, Tabulated
+from openmm_cg.potentials import Compound, Formula, Geometry, Potential, Tabulated
 from openmm_cg.potentials.catalogue import CONTAINING_SPHERE
 from openmm_cg.potentials.formula import ARM
 
@@ -81,9 +81,11 @@ def _listed_force(term: Term, beads: Beads) -> openmm.Force:
     rows = zip(term.beads[~term.rigid].tolist(), values[~term.rigid].tolist(), strict=True)
 
     uses_arm = isinstance(potential, Formula) and potential.uses_arm
-    if uses_arm or isinstance(potential, Tabulated):
+    if uses_arm or isinstance(potential, Tabulated | Compound):
         # Of OpenMM's listed forces, only the compound one holds a table or a second variable.
-        energy = f"{potential.energy}; {_COMPOUND_VARIABLES[potential.acts_on]}"
+        energy = potential.energy
+        if not isinstance(potential, Compound):
+            energy += f"; {_COMPOUND_VARIABLES[potential.acts_on]}"
         energy += f"; {ARM} = distance(p1, p2)" if uses_arm else ""
         force = openmm.CustomCompoundBondForce(potential.acts_on.value, energy)
         _add_table(potential, force)

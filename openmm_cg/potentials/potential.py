@@ -55,3 +55,8 @@ class Potential:
         if parameter in self.positive and value <= 0:
             return "positive"
         return "a whole number" if parameter in self.whole and value % 1 else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Compound(Potential):
+    """An expression of OpenMM's `CustomCompoundBondForce`. `acts_on` only counts its beads."""

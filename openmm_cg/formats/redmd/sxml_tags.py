@@ -13,6 +13,7 @@ from openmm_cg.potentials import (
     catalogue,
     formula,
     tabulated,
+    united,
 )
 
 # What we add to any model sits in the COMMENT and in labels, which are free text to RedMD.
@@ -149,6 +150,10 @@ TAGS = [
     Tag("DIST_FORMULA", _ANY_FORMULA, {}, deciding="energy"),
     Tag("ANGLE_FORMULA", formula("theta", Geometry.ANGLE), {}, deciding="energy"),
     Tag("DIH_FORMULA", formula("theta", Geometry.DIHEDRAL), {}, deciding="energy"),
+    *(
+        Tag(potential.name.upper(), potential, {name: name for name in potential.parameters})
+        for potential in united.POTENTIALS
+    ),
     Tag("NLMORSE", catalogue.MORSE, _MORSE, nonbonded=True),
     Tag("NB_MORSE_BARRIER", catalogue.MORSE_TWO_SWITCHES, _TWO_SWITCHES, nonbonded=True),
     *(

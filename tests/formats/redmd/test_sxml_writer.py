@@ -25,7 +25,7 @@ def assert_comes_back(model, path):
     return loaded
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", [name for name in MODELS if name != "united"])  # tested apart
 def test_built_models_come_back(prody_data, tmp_path, name):
     fasta = tmp_path / "peptide.fasta"
     fasta.write_text(">peptide\nDAEFRHDSGYEVHHQK\n")
