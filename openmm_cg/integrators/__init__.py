@@ -10,7 +10,8 @@ from openmm_cg.integrators.hydrodynamics import (
     Lanczos,
     Noise,
 )
-from openmm_cg.integrators.langevin import BAOABIntegrator, BBKIntegrator
+from openmm_cg.integrators.langevin import BAOABIntegrator, BBKIntegrator, BeadFrictionIntegrator
+from openmm_cg.integrators.nose_hoover import NoseHooverIntegrator
 from openmm_cg.integrators.thermostats import BerendsenIntegrator, MomentumScalingIntegrator
 from openmm_cg.integrators.verlet import LeapfrogIntegrator, VelocityVerletIntegrator
 
@@ -20,6 +21,7 @@ __all__ = [
     "WATER_VISCOSITY",
     "BAOABIntegrator",
     "BBKIntegrator",
+    "BeadFrictionIntegrator",
     "BerendsenIntegrator",
     "Cholesky",
     "ErmakMcCammonIntegrator",
@@ -28,6 +30,7 @@ __all__ = [
     "LeapfrogIntegrator",
     "MomentumScalingIntegrator",
     "Noise",
+    "NoseHooverIntegrator",
     "RigidBonds",
     "VelocityVerletIntegrator",
 ]

@@ -3,7 +3,7 @@
 from openmm import unit
 
 from openmm_cg.common.units import Quantity
-from openmm_cg.integrators.base import ThermalIntegrator, magnitude
+from openmm_cg.integrators.base import ThermalIntegrator, magnitude, magnitudes
 
 
 class _LangevinIntegrator(ThermalIntegrator):
@@ -49,12 +49,27 @@ class BAOABIntegrator(_LangevinIntegrator):
 
     def __init__(self, temperature: Quantity, friction: Quantity, step_size: Quantity) -> None:
         super().__init__(temperature, friction, step_size)
-        self._add_half_kick()
-        self._add_drift("0.5*dt")
-        self.addConstrainVelocities()
-        self.addComputePerDof(
-            "v", "kept*v + sqrt((1 - kept^2)*kT/m)*gaussian; kept = exp(-friction*dt)"
-        )
-        self._add_drift("0.5*dt")
-        self._add_half_kick()
-        self.addConstrainVelocities()
+        _add_baoab_step(self)
+
+
+class BeadFrictionIntegrator(ThermalIntegrator):
+    """BAOAB with a collision rate for each bead."""
+
+    def __init__(self, temperature: Quantity, frictions: Quantity, step_size: Quantity) -> None:
+        super().__init__(temperature, step_size)
+        rates = magnitudes(frictions, unit.picosecond**-1, "friction")
+        self.addPerDofVariable("friction", rates[0])
+        self.setPerDofVariableByName("friction", rates[:, None].repeat(3, axis=1))
+        _add_baoab_step(self)
+
+
+def _add_baoab_step(integrator: ThermalIntegrator) -> None:
+    integrator._add_half_kick()
+    integrator._add_drift("0.5*dt")
+    integrator.addConstrainVelocities()
+    integrator.addComputePerDof(
+        "v", "kept*v + sqrt((1 - kept^2)*kT/m)*gaussian; kept = exp(-friction*dt)"
+    )
+    integrator._add_drift("0.5*dt")
+    integrator._add_half_kick()
+    integrator.addConstrainVelocities()

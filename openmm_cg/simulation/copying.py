@@ -7,13 +7,14 @@ read a per-dof variable that has the old name.
 
 import copy
 import re
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 import openmm
 from openmm import CustomIntegrator
 
 from openmm_cg.common.units import plain
+from openmm_cg.integrators.rewriting import add_statement, statements
 
 COPY_NUMBER = "copy_number"
 _SUMMAND, _SUMMED_COPY = "copy_summand", "copy_summed"
@@ -48,11 +49,11 @@ def own_variables(integrator: CustomIntegrator, differing: Iterable[str]) -> set
     own, before = set(differing), -1
     while len(own) > before:
         before = len(own)
-        for kind, target, text in _statements(integrator):
+        for kind, target, text in statements(integrator):
             is_fed = kind == CustomIntegrator.ComputeGlobal and _names(text) & (own | _RANDOM)
             if is_fed or kind == CustomIntegrator.ComputeSum:
                 own.add(target)
-    for kind, _, text in _statements(integrator):
+    for kind, _, text in statements(integrator):
         if any(re.fullmatch(r"energy\d*|deriv", name) for name in _names(text)):
             raise CopyError("the integrator reads the energy")
         if kind in _BLOCK_STARTS and (steering := _names(text) & (own | _RANDOM)):
@@ -65,12 +66,12 @@ def own_variables(integrator: CustomIntegrator, differing: Iterable[str]) -> set
 def read_per_dof(integrator: CustomIntegrator, own: Collection[str]) -> list[str]:
     """The own variables that the copied integrator also keeps for each degree of freedom."""
     kinds = (CustomIntegrator.ComputePerDof, CustomIntegrator.ComputeSum)
-    texts = " ".join(text for kind, _, text in _statements(integrator) if kind in kinds)
+    texts = " ".join(text for kind, _, text in statements(integrator) if kind in kinds)
     return sorted(_names(texts).intersection(own))
 
 
 def assigned_variables(integrator: CustomIntegrator) -> set[str]:
-    return {target for _, target, _ in _statements(integrator) if target}
+    return {target for _, target, _ in statements(integrator) if target}
 
 
 def copy_system(template: openmm.System, copies: int, own: Collection[str]) -> openmm.System:
@@ -109,21 +110,17 @@ def copy_integrator(
     per_dof = map(template.getPerDofVariableName, range(template.getNumPerDofVariables()))
     for name in (*per_dof, *mirrored, COPY_NUMBER, _SUMMAND):
         integrator.addPerDofVariable(name, 0)
-    for kind, target, text in _statements(template):
+    for kind, target, text in statements(template):
         if kind == CustomIntegrator.ComputeSum:
             _add_sums(integrator, target, text, copies)
         elif target in own:
             for n in range(copies):
                 integrator.addComputeGlobal(name_in_copy(target, n), _renamed(text, own, n))
         else:
-            _add_statement(integrator, kind, target, text)
+            add_statement(integrator, kind, target, text)
         if target in mirrored:
             integrator.addComputePerDof(target, _choice(target, range(copies)))
     return integrator
-
-
-def _statements(integrator: CustomIntegrator) -> Iterator[tuple[int, str, str]]:
-    return map(integrator.getComputationStep, range(integrator.getNumComputations()))
 
 
 def _names(text: str) -> set[str]:
@@ -150,20 +147,6 @@ def _add_sums(integrator: CustomIntegrator, target: str, text: str, copies: int)
     for number in range(copies):
         integrator.addComputeGlobal(_SUMMED_COPY, str(number))
         integrator.addComputeSum(name_in_copy(target, number), masked)
-
-
-def _add_statement(integrator: CustomIntegrator, kind: int, target: str, text: str) -> None:
-    add = {
-        CustomIntegrator.ComputeGlobal: integrator.addComputeGlobal,
-        CustomIntegrator.ComputePerDof: integrator.addComputePerDof,
-        CustomIntegrator.ConstrainPositions: integrator.addConstrainPositions,
-        CustomIntegrator.ConstrainVelocities: integrator.addConstrainVelocities,
-        CustomIntegrator.UpdateContextState: integrator.addUpdateContextState,
-        CustomIntegrator.IfBlockStart: integrator.beginIfBlock,
-        CustomIntegrator.WhileBlockStart: integrator.beginWhileBlock,
-        CustomIntegrator.BlockEnd: integrator.endBlock,
-    }[kind]
-    add(*filter(None, (target, text)))
 
 
 def _copy_force(template: openmm.Force, offsets: range, own: Collection[str]) -> openmm.Force:

@@ -1,5 +1,7 @@
 """The one run loop, which serves every kind of input file."""
 
+import logging
+import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -18,6 +20,8 @@ from openmm_cg.simulation.progress import show_progress
 from openmm_cg.simulation.settings import RunSettings
 from openmm_cg.simulation.start import Start, open_batch
 
+logger = logging.getLogger(__name__)
+
 T = TypeVar("T")
 
 # Blocks grow until they take this long, so that progress and signals show between rare events.
@@ -25,6 +29,8 @@ _BLOCK_SECONDS = 0.25
 # A checkpoint has no effect on the trajectory, so the clock may decide when one is due.
 _LEAST_SECONDS_BETWEEN_CHECKPOINTS = 5.0
 _SHARE_OF_TIME_FOR_CHECKPOINTS = 0.005
+# Ranks agree on it as they do on a signal, and those that we catch have higher numbers.
+_OUT_OF_TIME = 1
 
 
 @dataclass
@@ -50,8 +56,9 @@ def run(*runs: RunSettings) -> RunSummary:
     No file is touched until the simulation stands ready.
     """
     summary = RunSummary()
+    deadline = time.monotonic() + (runs[0].time_limit or math.inf)
     for job in find_jobs(runs):
-        _Loop(job).carry_out(summary)
+        _Loop(job, deadline).carry_out(summary)
     return summary
 
 
@@ -103,8 +110,8 @@ class _Run:
 
 
 class _Loop:
-    def __init__(self, job: Job) -> None:
-        self._job, self._step = job, job.first_step
+    def __init__(self, job: Job, deadline: float) -> None:
+        self._job, self._step, self._deadline = job, job.first_step, deadline
         self._batch = open_batch(job.starts) if job.starts else EmptyBatch()
         self._runs = [
             _Run(*pair) for pair in zip(job.starts, self._batch.trajectories, strict=True)
@@ -124,7 +131,9 @@ class _Loop:
         signal = self._run_from(frames)
         if self._step < job.last_step:
             advice = "; add --resume to go on" if job.can_resume else ""
-            raise Interruption(f"stopped at step {self._step}{advice}.", signal)
+            if signal != _OUT_OF_TIME:
+                raise Interruption(f"stopped at step {self._step}{advice}.", signal)
+            logger.warning("The time limit stopped the run at step %d%s.", self._step, advice)
         summary.seconds += time.perf_counter() - start
         summary.stepping_seconds += self._stepping_seconds
         for run in self._runs:
@@ -147,7 +156,8 @@ class _Loop:
                 frames = latest
                 show(self._step)
                 is_due = time.monotonic() >= self._checkpoint_due
-                is_due, signal = job.agree(self._share, self._step, is_due, max(signals, default=0))
+                signal = max(signals, default=_OUT_OF_TIME * (time.monotonic() >= self._deadline))
+                is_due, signal = job.agree(self._share, self._step, is_due, signal)
                 if signal:
                     break
                 if is_due:

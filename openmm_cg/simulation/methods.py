@@ -10,6 +10,7 @@ import openmm
 from openmm_cg import integrators
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.units import Quantity, plain
+from openmm_cg.integrators.rewriting import with_inner_steps
 from openmm_cg.model import Model, Term
 from openmm_cg.simulation.batch import Trajectory
 from openmm_cg.simulation.minimisation import positions_of
@@ -101,6 +102,60 @@ class Langevin(Stepped):
 class BAOAB(Langevin):
     def create_integrator(self, model: Model) -> openmm.CustomIntegrator:
         return integrators.BAOABIntegrator(self.temperature, self.friction, self.step_size)
+
+
+@dataclass(frozen=True)
+class BeadFriction(Stepped):
+    """By the BAOAB scheme, with a collision rate for each bead."""
+
+    step_size: float
+    temperature: float
+    frictions: Floats
+
+    def create_integrator(self, model: Model) -> openmm.CustomIntegrator:
+        return integrators.BeadFrictionIntegrator(self.temperature, self.frictions, self.step_size)
+
+
+@dataclass(frozen=True)
+class NoseHoover(Stepped):
+    """The variable `first_energy` keeps the value with which the conserved sum began."""
+
+    step_size: float
+    temperature: float
+    bath_mass: float
+
+    def create_integrator(self, model: Model) -> openmm.CustomIntegrator:
+        integrator = integrators.NoseHooverIntegrator(
+            self.temperature, self.bath_mass, self.step_size, degrees_of_freedom(model)
+        )
+        integrator.addGlobalVariable("first_energy", 0)
+        return integrator
+
+    def prepare(self, simulation: Simulation) -> None:
+        super().prepare(simulation)
+        kinetic = 0.5 * (simulation.model.beads.masses[:, None] * _velocities_of(simulation) ** 2)
+        potential = sum(simulation.term_energies().values())
+        simulation.set_variable("first_energy", float(kinetic.sum()) + potential)
+
+
+@dataclass(frozen=True)
+class MultipleSteps(Stepped):
+    """Each step of `method` is cut into `splits`, in which the `slow_terms` are not evaluated."""
+
+    method: Stepped
+    splits: int
+    slow_terms: tuple[str, ...]
+    step_size: float = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "step_size", self.method.step_size)
+
+    def create_integrator(self, model: Model) -> openmm.CustomIntegrator:
+        groups = [list(model.terms).index(name) for name in self.slow_terms]
+        return with_inner_steps(self.method.create_integrator(model), self.splits, groups)
+
+    def prepare(self, simulation: Simulation) -> None:
+        self.method.prepare(simulation)
 
 
 @dataclass(frozen=True)

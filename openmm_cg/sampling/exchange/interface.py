@@ -17,6 +17,7 @@ from openmm_cg.sampling.exchange.states import ReplicaState
 from openmm_cg.sampling.exchange.swaps import Pair
 from openmm_cg.simulation import RunSettings, joined_ranks, run
 from openmm_cg.simulation.methods import Stepped
+from openmm_cg.simulation.protocol import Protocol
 from openmm_cg.simulation.protocols.base import global_names
 
 
@@ -27,7 +28,7 @@ class ReplicaExchange:
     Each trajectory gets a copy of the `integrator`, which may be any of ours with a temperature.
     `pairs` are the states that may swap, by their places; neighbours unless given. Frames are
     written every `frame_period` steps, by default at each exchange. Under `mpirun`, every rank
-    runs the same script and takes its share of the trajectories.
+    runs the same script and takes its share of the trajectories. `protocols` add restraints.
     """
 
     model: Model
@@ -38,6 +39,7 @@ class ReplicaExchange:
     period: int = 1000
     frame_period: int | None = None
     pairs: Sequence[Pair] | None = None
+    protocols: Sequence[Protocol] = ()
     seed: int | None = None
     platform: str = "auto"
     threads: int | None = None
@@ -52,6 +54,7 @@ class ReplicaExchange:
                 steps=int(steps),
                 initial_temperature=float(self.integrator.getKineticEnergyExpression() != "0"),
                 constraint_tolerance=self.integrator.getConstraintTolerance(),
+                protocols=tuple(self.protocols),
                 seed=self.seed,
                 platform=self.platform,
                 threads=self.threads,

@@ -14,6 +14,7 @@ from openmm_cg.common.units import Quantity, plain
 from openmm_cg.integrators.base import magnitude
 from openmm_cg.model import Model, Term
 from openmm_cg.simulation.protocol import Protocol
+from openmm_cg.simulation.protocols.base import global_names
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,8 @@ class ReplicaState:
     """A temperature and an energy, with the `count` of trajectories that are in it at any time.
 
     `weights` multiply terms, by name. `parameters` give all rows of a term one value, as in
-    `{"RESTRAINT.r0": 1.2}`. An energy that depends on temperature has other weights at each.
+    `{"RESTRAINT.r0": 1.2}`; a name without a dot is a global variable, such as a restraint's
+    `Q_target`. An energy that depends on temperature has other weights at each.
     """
 
     temperature: Quantity
@@ -48,6 +50,8 @@ class Adjustable(Protocol):
 
     weights: tuple[str, ...]
     parameters: tuple[str, ...]
+    existing: tuple[str, ...] = ()
+    """Those that are variables already."""
 
     @classmethod
     def for_states(cls, states: Sequence[ReplicaState], model: Model) -> "Adjustable":
@@ -58,11 +62,12 @@ class Adjustable(Protocol):
         for name in set(weights) - model.terms.keys():
             raise unknown("term", name, model.terms)
         for name in parameters:
-            if name not in known:
+            if "." in name and name not in known:
                 raise unknown("parameter of a listed term", name, known)
             if not all(name in state.parameters for state in states):
                 raise InputError(f"only some states set '{name}'", "Give it in each of them.")
-        return cls(tuple(weights), tuple(parameters))
+        existing = tuple(name for name in parameters if "." not in name)
+        return cls(tuple(weights), tuple(name for name in parameters if "." in name), existing)
 
     def prepared(self, model: Model) -> Model:
         """The model with Custom forces for these terms, since a standard one has no formula."""
@@ -75,9 +80,16 @@ class Adjustable(Protocol):
     def variables(self, state: ReplicaState) -> dict[str, float]:
         values = [state.weights.get(name, 1.0) for name in self.weights]
         values += [state.parameters[name] for name in self.parameters]
-        return {_variable(place): value for place, value in enumerate(values)}
+        made = {_variable(place): value for place, value in enumerate(values)}
+        return made | {name: state.parameters[name] for name in self.existing}
 
     def attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
+        known = global_names(integrator)
+        for force in system.getForces():
+            count = getattr(force, "getNumGlobalParameters", int)()
+            known += [force.getGlobalParameterName(index) for index in range(count)]
+        for name in set(self.existing) - set(known):
+            raise unknown("global variable", name, known)
         forces = {force.getName(): force for force in system.getForces()}
         for place, name in enumerate(self.weights):
             energy, *definitions = forces[name].getEnergyFunction().split(";")
