@@ -107,7 +107,8 @@ def test_each_card_of_weights_gives_states(flag, pairs):
     assert run_input() == 0
     swaps = table("x_replicas/swaps.csv")
     assert set(zip(swaps["first_state"], swaps["second_state"], strict=True)) == pairs
-    assert stat(2)["REPULSION"][0] == pytest.approx(4 * stat(0)["REPULSION"][0], rel=1e-4)
+    # The file has five decimals.
+    assert stat(2)["REPULSION"][0] == pytest.approx(4 * stat(0)["REPULSION"][0], abs=2.5e-5)
 
 
 def test_umbrellas_act_after_the_time_of_equilibration():
