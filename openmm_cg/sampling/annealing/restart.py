@@ -1,0 +1,67 @@
+"""The restart file of a search: NumPy's zip of arrays, with a JSON header. Nothing is pickled."""
+
+import io
+import json
+import zipfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from openmm_cg.common.errors import InputError
+from openmm_cg.common.files import replace_file
+from openmm_cg.sampling.annealing.bank import Bank, Conformation
+from openmm_cg.sampling.annealing.search import Progress
+from openmm_cg.simulation.checkpoint import check_version
+
+FORMAT_VERSION = 1
+_FORMAT = "openmm-cg annealing"
+_BANKS = ("bank", "first_bank", "archive")
+_COLUMNS = ("positions", "energy", "angles")
+
+
+@dataclass(frozen=True)
+class Restart:
+    progress: Progress
+    identity: dict[str, str]
+    """What must not change while the search lasts."""
+    sizes: dict[str, int]
+    """Of the files that grow, so that what was written later can be cut off."""
+
+    def write(self, path: Path) -> None:
+        counts = {name: value for name, value in vars(self.progress).items() if name not in _BANKS}
+        header = {"format": _FORMAT, "version": FORMAT_VERSION, **vars(self), "progress": counts}
+        arrays: dict[str, Any] = {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)}
+        for name in _BANKS:
+            bank = getattr(self.progress, name)
+            arrays[f"{name}/is_used"] = np.array(bank.is_used, bool)
+            for column in _COLUMNS:
+                arrays[f"{name}/{column}"] = np.array([getattr(m, column) for m in bank.members])
+        content = io.BytesIO()
+        np.savez(content, **arrays)
+        replace_file(path, content.getvalue())
+
+    @classmethod
+    def read(cls, path: Path) -> "Restart":
+        try:
+            with np.load(io.BytesIO(path.read_bytes()), allow_pickle=False) as archive:
+                arrays = dict(archive)
+            header = json.loads(arrays["header"].tobytes())
+            check_version(header["version"], FORMAT_VERSION, path)
+            banks = {name: _bank(arrays, name) for name in _BANKS}
+            return cls(Progress(**header["progress"], **banks), header["identity"], header["sizes"])
+        except InputError:
+            raise
+        except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
+            raise InputError(
+                "this is no restart file of a search, or a damaged one",
+                "Start afresh; the earlier output is then kept as a backup.",
+                path,
+            ) from None
+
+
+def _bank(arrays: dict[str, Any], name: str) -> Bank:
+    rows = zip(*(arrays[f"{name}/{column}"] for column in _COLUMNS), strict=True)
+    members = [Conformation(positions, float(energy), angles) for positions, energy, angles in rows]
+    return Bank(members, arrays[f"{name}/is_used"].tolist())
