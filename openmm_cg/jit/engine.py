@@ -20,6 +20,7 @@ logger = logging.getLogger(__name__)
 _CHANGE_THE_SYSTEM = frozenset(["updateParametersInContext", "reinitialize"])
 _RESTORE_A_STATE = frozenset(["setState", "loadCheckpoint"])
 _CHANGE_THE_BOX = _RESTORE_A_STATE | {"setPeriodicBoxVectors"}
+_ONLY_LOOK = frozenset(["getState", "getParameter", "getStepCount", "getTime", "createCheckpoint"])
 _SET_PER_DOF_VARIABLES = frozenset(["setPerDofVariable", "setPerDofVariableByName"])
 # In nm. The moves of a minimiser are smaller, and can keep the order of the beads.
 _MOVE_THAT_UNSORTS = 1.0
@@ -68,6 +69,12 @@ class Engine:
     def parts(self) -> int:
         """The `threads` to ask for, on any machine, to get this order of sums."""
         return self._machine.parts
+
+    def motion(self) -> tuple[int, np.ndarray, np.ndarray]:
+        """The step, positions and velocities, sooner than the Context gives them."""
+        self._read_context()
+        per_dof = self._machine.state.per_dof
+        return self._machine.step_count, per_dof["x"].get(), per_dof["v"].get()
 
     def forces(self) -> np.ndarray:
         self._read_context()
@@ -124,6 +131,8 @@ class Engine:
         return not np.tril(vectors, -1).any()
 
     def _read_context(self) -> None:
+        if self._context_calls <= _ONLY_LOOK and "step" not in self._integrator_calls:
+            return
         machine, state = self._machine, self._machine.state
         snapshot = self._context.getState(positions=True, velocities=True)
         positions = bare(snapshot.getPositions(asNumpy=True))

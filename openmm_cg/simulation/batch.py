@@ -86,6 +86,8 @@ class SimulationTrajectory(Trajectory):
         self._context = simulation.context
 
     def motion(self) -> tuple[int, Floats, Floats]:
+        if engine := self.simulation._jit:
+            return engine.motion()
         state = self._context.getState(positions=True, velocities=True)
         positions, velocities = state.getPositions(asNumpy=True), state.getVelocities(asNumpy=True)
         return state.getStepCount(), plain(positions), plain(velocities)

@@ -31,11 +31,12 @@ def run(options):
         shutil.copytree(EXAMPLE, folder, dirs_exist_ok=True)
         _edit("helix.xml", "</TOPOLOGY>", f"{CHARGES}</TOPOLOGY>")
         _edit("reference.xml", "1 ns", "50 ps")
-        _edit("random.xml", 'size="6"', 'size="2"')
+        _edit("random.xml", 'size="6"', 'size="4"')
         _edit("score.xml", 'time="50 ps" saveFreq="50"', 'time="1 ns" saveFrames="N"')
         with redirect_stdout(io.StringIO()):
             runpy.run_path("make_model.py")
-        for frames in (100, 1000):
+        # The first is the default, a frame every 1000 steps.
+        for frames in (50, 100, 1000):
             _edit("score.xml", r'saveFrames="\w+"', f'saveFrames="{frames}"')
             whole, dynamics = _search(options.platform)
             share = f"{100 * (1 - dynamics / whole):.0f}"
