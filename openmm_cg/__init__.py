@@ -12,7 +12,6 @@ if TYPE_CHECKING:
     from openmm_cg.common.errors import InputError, SimulationError
     from openmm_cg.formats import build, load, save
     from openmm_cg.integrators import (
-        TEA,
         BAOABIntegrator,
         BBKIntegrator,
         BerendsenIntegrator,
@@ -22,6 +21,7 @@ if TYPE_CHECKING:
         Lanczos,
         LeapfrogIntegrator,
         MomentumScalingIntegrator,
+        TEA,
         VelocityVerletIntegrator,
     )
     from openmm_cg.model import Beads, Model, NonbondedTerm, Term
@@ -37,21 +37,32 @@ if TYPE_CHECKING:
         Indentation,
         PlanePulling,
     )
+    from openmm_cg.simulation.restraints import (
+        BackboneRestraint,
+        DihedralRestraint,
+        DistanceRestraint,
+        FragmentRestraint,
+        QRestraint,
+        SAXSRestraint,
+    )
     from openmm_cg.simulation.stepping import accelerate
 
 __all__ = [
-    "TEA",
     "BAOABIntegrator",
     "BBKIntegrator",
+    "BackboneRestraint",
     "Beads",
     "BerendsenIntegrator",
     "Cholesky",
+    "DihedralRestraint",
     "DiscreteSurface",
+    "DistanceRestraint",
     "ErmakMcCammonIntegrator",
     "ExchangeAnalysis",
     "FlatSurface",
     "ForceClamp",
     "ForceRamp",
+    "FragmentRestraint",
     "Heating",
     "HydrodynamicIntegrator",
     "Indentation",
@@ -63,10 +74,13 @@ __all__ = [
     "MomentumScalingIntegrator",
     "NonbondedTerm",
     "PlanePulling",
+    "QRestraint",
     "ReplicaExchange",
     "ReplicaState",
+    "SAXSRestraint",
     "Simulation",
     "SimulationError",
+    "TEA",
     "Term",
     "VelocityVerletIntegrator",
     "accelerate",
@@ -104,6 +118,14 @@ _ROOMS = {
         "Heating",
         "Indentation",
         "PlanePulling",
+    ],
+    "simulation.restraints": [
+        "BackboneRestraint",
+        "DihedralRestraint",
+        "DistanceRestraint",
+        "FragmentRestraint",
+        "QRestraint",
+        "SAXSRestraint",
     ],
     "simulation.stepping": ["accelerate"],
 }
