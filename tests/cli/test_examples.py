@@ -34,7 +34,10 @@ def test_every_example_runs(name, monkeypatch, capsys):
     controls, scripts = sorted(folder.glob("*.ctl")), sorted(set(folder.glob("*.py")) - {maker})
     named = re.findall(r"^openmm-cg run (\S+\.xml)", readme, re.MULTILINE)
     controls += [Path(name) for name in named if is_protocol(Path(name).read_text("utf-8"))]
-    assert controls or scripts
+    unres = re.findall(r"^openmm-cg (run \S+\.inp .*)", readme, re.MULTILINE)
+    assert controls or scripts or unres
+    for command in unres:
+        assert main([*shlex.split(command, comments=True), "--threads", "1"]) == 0
     for control in controls:
         capsys.readouterr()
         assert main(["run", str(control), "--steps", "200", "--threads", "1"]) == 0

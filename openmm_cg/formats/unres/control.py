@@ -16,7 +16,7 @@ KEYWORDS: Keywords = {
     "MAP": Keyword(int, 0, least=1),
     "SYM": Keyword(int, 1),
     "NSAXS": Keyword(int, 0, least=0),
-    "SCAL_RAD": Keyword(float, 1.0, positive=True),
+    "SCAL_RAD": Refused("our SAXS restraint uses no side-chain radii"),
     "CONSTR_DIST": Keyword(int, 0, least=0),
     "WEIDIS": Keyword(float, 0.1, least=0),
     "RESCALE_MODE": Keyword(int, 0),
@@ -35,7 +35,6 @@ _ONLY_WITH = {
     "INT": "CHECKGRAD",
     "CARINT": "CHECKGRAD",
     "WEIDIS": "REGULAR",
-    "SCAL_RAD": "NSAXS",
     "MAXGEN": "MCM",
     "MAXOVERLAP": "MCM",
 }
@@ -58,9 +57,9 @@ def read_control(records: Records) -> Card:
     if control["SYM"] != 1:
         problem = "SYM is not carried out: like chains are not permuted in comparisons"
         raise control.error(problem, "Remove it, and write out every chain.", "SYM")
-    if control["RESCALE_MODE"]:
-        problem = "RESCALE_MODE is not carried out: our energies do not depend on temperature"
-        raise control.error(problem, "Write RESCALE_MODE=0, or remove it.", "RESCALE_MODE")
+    if (mode := control["RESCALE_MODE"]) not in (0, 2):
+        problem = f"RESCALE_MODE={mode} is not carried out: the manual gives no formula"
+        raise control.error(problem, "Write 0 or 2.", "RESCALE_MODE")
     for name, needed in _ONLY_WITH.items():
         if name in control and needed not in control:
             raise control.error(f"{name} has no effect without {needed}", "Remove it.", name)

@@ -81,7 +81,7 @@ class Job:
             remedy = f"Give a first and a last one between 1 and {len(self.sites)}."
             raise InputError(f"there are no residues {first} to {last}", remedy)
         beads = self.sites.backbone[first - 1 : last]
-        return beads[beads != ABSENT]
+        return np.asarray(beads[beads != ABSENT])
 
     def random_conformation(self, rng: np.random.Generator) -> Floats:
         return self.sites.random(self.built_positions, rng, self.gamma_ranges)

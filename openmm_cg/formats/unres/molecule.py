@@ -1,9 +1,10 @@
 """The molecule of an input file: structure, sequence and disulfides (manual, 8.1.9 to 8.1.11)."""
 
 import logging
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from importlib import import_module
 from itertools import groupby
+from typing import Any
 
 import gemmi
 import numpy as np
@@ -44,8 +45,8 @@ def read_molecule(records: Records, control: Card, name: str) -> Molecule:
         except InputError as error:
             raise error.at(records.path, records.line_number) from None
     sequence = "" if control["PDBSTART"] else _read_sequence(records, control["ONE_LETTER"])
-    settings = {"sitesAtCB": True} if control["UNRES_PDB"] or control["UNRES_PBD"] else {}
-    settings = settings if name == "united" else {}
+    has_sites = control["UNRES_PDB"] or control["UNRES_PBD"]
+    settings: dict[str, Any] = {"sitesAtCB": True} if has_sites and name == "united" else {}
     chains = [chain for chain in sequence.split(_DUMMY) if chain]
     try:
         model = build(structure, name, **settings) if structure else _of_chains(chains, name)
@@ -91,7 +92,7 @@ def _of_chains(chains: list[str], name: str) -> Model:
         raise InputError(f"the {name} model has one chain only", "Choose --model united.")
     else:
         model = builder.build_from_sequence(chains[0], parameters)
-    return replace(model, terms={key: term for key, term in model.terms.items() if len(term)})
+    return Model(model.beads, {key: term for key, term in model.terms.items() if len(term)})
 
 
 def _read_sequence(records: Records, is_one_letter: bool) -> str:

@@ -70,6 +70,10 @@ def read_input(path: Path, overrides: Overrides) -> tuple[Job, Calculation]:
         overrides=overrides,
         inputs=inputs,
     )
+    if control["RESCALE_MODE"] and not _has_dynamics(control):
+        from openmm_cg.formats.unres.dynamics_states import model_at
+
+        job = replace(job, models=(model_at(job, control["T_BATH"]),))
     job = _read_restraints(records, job)
     start = _read_start(records, job)
     for model in job.models:
@@ -100,12 +104,16 @@ def _chosen_model(path: Path, overrides: Overrides) -> str:
     )
 
 
+def _has_dynamics(control: Card) -> bool:
+    return any(name in control for name in ("MD", "RE", "MUCA"))
+
+
 def _read_sampling(records: Records, control: Card) -> Calculation | None:
     if control["CSA"] or control["MCM"]:
         from openmm_cg.formats.unres import search
 
         return (search.read_csa if control["CSA"] else search.read_mcm)(records, control)
-    if control["MD"] or control["RE"] or control["MUCA"]:
+    if _has_dynamics(control):
         from openmm_cg.formats.unres import dynamics
 
         return dynamics.read_md(records, control)
@@ -117,15 +125,17 @@ def _read_restraints(records: Records, job: Job) -> Job:
     from openmm_cg.formats.unres import restraints
 
     control, second_look = job.control, copy.copy(records)
-    found = [*restraints.read_dihedral_restraints(records, job)]
+    found = restraints.read_dihedral_restraints(records, job)
     job = replace(job, gamma_ranges=_gamma_ranges(second_look))
-    if control["CONSTR_DIST"]:
-        found += restraints.read_distance_restraints(records, job)
+    distances = copy.copy(records)
     if control["REFSTR"] and not control["PDBREF"]:
+        # Restraints on fragments come before the reference that they need: pass over them once.
+        restraints.read_distance_restraints(records, replace(job, reference=job.built_positions))
         job = replace(job, reference=read_angles(records, job, "the reference"))
-    if control["NSAXS"]:
-        found += restraints.read_saxs(records, job)
-    return replace(job, restraints=tuple(found))
+        found += restraints.read_distance_restraints(distances, job)
+    else:
+        found += restraints.read_distance_restraints(records, job)
+    return replace(job, restraints=found + restraints.read_saxs(records, job))
 
 
 def _gamma_ranges(records: Records) -> dict[int, tuple[float, float]]:
