@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from openmm_cg.common.errors import InputError, SimulationError
     from openmm_cg.formats import build, load, save
     from openmm_cg.integrators import (
+        TEA,
         BAOABIntegrator,
         BBKIntegrator,
         BerendsenIntegrator,
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
         Lanczos,
         LeapfrogIntegrator,
         MomentumScalingIntegrator,
-        TEA,
         VelocityVerletIntegrator,
     )
     from openmm_cg.model import Beads, Model, NonbondedTerm, Term
@@ -48,6 +48,7 @@ if TYPE_CHECKING:
     from openmm_cg.simulation.stepping import accelerate
 
 __all__ = [
+    "TEA",
     "BAOABIntegrator",
     "BBKIntegrator",
     "BackboneRestraint",
@@ -80,7 +81,6 @@ __all__ = [
     "SAXSRestraint",
     "Simulation",
     "SimulationError",
-    "TEA",
     "Term",
     "VelocityVerletIntegrator",
     "accelerate",
