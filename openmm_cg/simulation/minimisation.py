@@ -3,13 +3,12 @@
 import logging
 import sys
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 import openmm
-from threadpoolctl import ThreadpoolController
 
 from openmm_cg.common.arrays import Floats
+from openmm_cg.common.blas import one_blas_thread
 from openmm_cg.common.errors import SimulationError
 from openmm_cg.common.units import ANGSTROM, KCAL, plain
 from openmm_cg.integrators import RigidBonds
@@ -148,7 +147,7 @@ class _Descent:
         options = {"ftol": 0, "gtol": 0, **limits}
         origin = np.zeros(start.size)
         # BLAS would wake threads for these short vectors, which then compete with the forces'.
-        with _thread_pools().limit(limits=1):
+        with one_blas_thread():
             minimize(
                 objective, origin, jac=True, method="L-BFGS-B", callback=accept, options=options
             )
@@ -186,7 +185,3 @@ class _Descent:
 
 def _largest(forces: Floats) -> float:
     return float(np.sqrt(np.vecdot(forces, forces).max()))
-
-
-# Finding the libraries takes milliseconds, and must wait until SciPy has loaded its own.
-_thread_pools = cache(ThreadpoolController)

@@ -9,15 +9,14 @@ import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from openmm_cg.analysis.exchange.mixing import inefficiency
 from openmm_cg.analysis.exchange.record import Record
 from openmm_cg.common.arrays import Bools, Floats, Ints
+from openmm_cg.common.blas import one_blas_thread
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.units import BOLTZMANN
 
@@ -37,20 +36,10 @@ class Estimate(NamedTuple):
     error: Floats
 
 
-_thread_pools = cache(ThreadpoolController)
-
-
-@contextmanager
-def _one_thread() -> Iterator[None]:
-    """Our matrix products are thin, and on a busy machine threads only wait for each other."""
-    with _thread_pools().limit(limits=1):
-        yield
-
-
 class Reweighting:
     """The samples from exchange `first` on. Arrays of values are by exchange and trajectory."""
 
-    @_one_thread()
+    @one_blas_thread()
     def __init__(self, record: Record, first: int) -> None:
         self._record, self._first = record, first
         states = record.states[first:]
@@ -90,7 +79,7 @@ class Reweighting:
         weights = np.exp(logs - logs.max())
         return np.asarray(weights / weights.sum())
 
-    @_one_thread()
+    @one_blas_thread()
     def means(self, values: Floats, temperatures: Floats, state: int) -> tuple[Floats, Floats]:
         """The mean and the variance of `values`, by replicate and temperature."""
         means, variances = np.empty((2, len(self._factors), len(temperatures)))

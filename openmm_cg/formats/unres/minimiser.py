@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from openmm_cg.common.arrays import Bools, Floats
+from openmm_cg.common.blas import one_blas_thread
 from openmm_cg.common.errors import SimulationError
 from openmm_cg.common.units import KCAL
 from openmm_cg.formats.unres.cards import FLAG, Card, Keyword, Keywords, Refused
@@ -16,7 +17,6 @@ from openmm_cg.simulation.minimisation import (
     Landscape,
     Minimiser,
     Minimum,
-    _thread_pools,
     positions_of,
 )
 
@@ -114,7 +114,7 @@ class CardMinimiser(Minimiser):
         limits = {"maxiter": self.iterations, "maxfun": self.evaluations}
         options = {"ftol": 0, "gtol": 0, "maxls": self.line_search_steps, **limits}
         origin = np.zeros(size)
-        with _thread_pools().limit(limits=1):
+        with one_blas_thread():
             result = minimize(
                 objective, origin, jac=True, method="L-BFGS-B", callback=accept, options=options
             )
