@@ -31,7 +31,8 @@ def side_chain_term(sites: Sites, parameters: Parameters) -> Term:
     pairs, depths = pairs[depths != 0], depths[depths != 0]
 
     def column(name: str) -> Floats:
-        return np.take([parameters["residues"][kind][name] for kind in sites.types], pairs.T)
+        by_residue = np.array([parameters["residues"][kind][name] for kind in sites.types])
+        return np.asarray(by_residue[pairs.T])
 
     squares, kappas = (column("sigma") * ANGSTROM) ** 2, column("kappa")
     sigma0 = np.sqrt(squares.sum(axis=0))

@@ -32,12 +32,12 @@ class Sites:
 
     @cached_property
     def has_side(self) -> Ints:
-        return (self.types != "GLY").astype(np.int64)
+        return np.asarray(self.types != "GLY", np.int64)
 
     @cached_property
     def alphas(self) -> Ints:
         """The bead CA."""
-        return np.asarray(np.cumsum(1 + self.has_side) - 1 - self.has_side)
+        return np.cumsum(1 + self.has_side) - 1 - self.has_side
 
     @cached_property
     def sides(self) -> Ints:
