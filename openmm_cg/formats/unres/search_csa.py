@@ -35,7 +35,7 @@ class Csa:
 
     def carry_out(self, job: Job) -> RunSummary:
         deadline, ranks = time.monotonic() + job.time_limit, current_ranks()
-        space = Space(job.sites, job.random_conformation, job.minimiser.free)
+        space = space_of(job)
         if not space.varied.any():
             raise self.card.error("CSA has no angle to vary", "It needs a longer chain.")
         cores = own_cores(ranks)
@@ -121,6 +121,10 @@ class Csa:
             "CSA card": _digest(astuple(self.schedule)),
             "SEED": str(job.seed),
         }
+
+
+def space_of(job: Job) -> Space:
+    return Space(job.sites, job.model.beads.positions, job.random_conformation, job.minimiser.free)
 
 
 def relax_with(evaluator: Evaluator, starts: Sequence[Floats]) -> list[Relaxed | None]:

@@ -49,8 +49,8 @@ class Restart:
                 arrays = dict(archive)
             header = json.loads(arrays["header"].tobytes())
             check_version(header["version"], FORMAT_VERSION, path)
-            banks = {name: _bank(arrays, name) for name in _BANKS}
-            return cls(Progress(**header["progress"], **banks), header["identity"], header["sizes"])
+            fields = header["progress"] | {name: _bank(arrays, name) for name in _BANKS}
+            return cls(Progress(**fields), header["identity"], header["sizes"])
         except InputError:
             raise
         except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):

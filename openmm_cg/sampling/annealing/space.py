@@ -16,8 +16,10 @@ _SHIFTS = (1, 2, 0, 0)
 @dataclass(frozen=True, eq=False)
 class Space:
     sites: Sites
-    random: Callable[[np.random.Generator], Floats]
-    """Gives the positions of a random conformation."""
+    start: Floats
+    """Positions that give the angles that are not free."""
+    coil: Callable[[np.random.Generator], Floats]
+    """Gives random positions."""
     free: Bools | None = None
     """Those of `Internal.angles` that may vary, if not all."""
 
@@ -30,6 +32,12 @@ class Space:
         if self.sites.backbone[-1] == ABSENT:
             varied[THETA, -1] = varied[GAMMA, -1] = False
         return _shifted(varied, -1).T
+
+    def random(self, rng: np.random.Generator) -> Floats:
+        coil = self.coil(rng)
+        if self.free is None or np.array_equal(self.free, self.sites.defined):
+            return coil
+        return self.positions(self.angles(coil), like=self.start)
 
     def angles(self, positions: Floats) -> Floats:
         """As a `Conformation` has them."""
