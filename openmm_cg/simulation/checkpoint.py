@@ -92,13 +92,13 @@ def checkpoint_beside(output: Path) -> Path:
 def identify(settings: RunSettings) -> dict[str, str]:
     files = [(str(output.path), output.period) for output in settings.outputs if output.path]
     return {
-        "model": _digest(_model_content(settings.model)),
-        "method": _digest([settings.dynamics, settings.rigid_motion_period, *settings.protocols]),
-        "output files or their periods": _digest(sorted(files, key=str)),
+        "model": digest(model_content(settings.model)),
+        "method": digest([settings.dynamics, settings.rigid_motion_period, *settings.protocols]),
+        "output files or their periods": digest(sorted(files, key=str)),
     }
 
 
-def _model_content(model: Model) -> list[Any]:
+def model_content(model: Model) -> list[Any]:
     """What the user gave, and not how this version of the package spells a formula."""
     content: list[Any] = [model.beads.masses, model.beads.properties]
     for name, term in model.terms.items():
@@ -106,7 +106,7 @@ def _model_content(model: Model) -> list[Any]:
     return content
 
 
-def _digest(content: Any) -> str:
+def digest(content: Any) -> str:
     def encode(value: Any) -> Any:
         if isinstance(value, np.ndarray):
             # Single precision forgives the last bits, in which machines and libraries differ.

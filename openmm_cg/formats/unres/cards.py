@@ -100,7 +100,7 @@ class Records:
             text = self.line(what)
             goes_on = text.endswith("&")
             for word in re.sub(r"\s*([=,])\s*", r"\1", text.removesuffix("&")).split():
-                name, value = self._setting(word, keywords, what)
+                name, value = self.setting(word, keywords, what)
                 if given.setdefault(name, value) != value:
                     raise self.error(f"{name} is given twice, with two values", "Keep one.")
                 lines[name] = self.line_number
@@ -142,7 +142,7 @@ class Records:
         except InputError as error:
             raise self.error(error.problem, f"{error.remedy} {hint}".strip()) from None
 
-    def _setting(self, word: str, keywords: Keywords, what: str) -> tuple[str, Any]:
+    def setting(self, word: str, keywords: Keywords, what: str) -> tuple[str, Any]:
         name, equals, text = word.partition("=")
         name = name.upper()
         if (keyword := keywords.get(name)) is None:

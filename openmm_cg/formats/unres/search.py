@@ -120,7 +120,7 @@ def _with_file(card: Card, path: Path) -> Card:
     for names in _CSA_FILE_LINES:
         values = records.numbers(len(names.split()), names)
         for name, value in zip(names.split(), values, strict=True):
-            given[name] = records._setting(f"{name}={value}", CSA_KEYWORDS, names)[1]
+            given[name] = records.setting(f"{name}={value}", CSA_KEYWORDS, names)[1]
             lines[name] = records.line_number
     if not records.at_end:
         raise records.error("there is more after NDIFF, the last value", "Remove it.")

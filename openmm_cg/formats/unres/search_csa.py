@@ -12,14 +12,14 @@ from openmm_cg.common.errors import InputError
 from openmm_cg.common.text import find_input
 from openmm_cg.common.units import KCAL
 from openmm_cg.fitting import Evaluator, Trial, Workers
-from openmm_cg.formats.redmdstream.optimisation.sharing import SharedWorkers, own_cores
+from openmm_cg.formats.shared_workers import SharedWorkers, own_cores
 from openmm_cg.formats.unres.angles import read_conformations
 from openmm_cg.formats.unres.cards import Card
 from openmm_cg.formats.unres.job import Job
 from openmm_cg.formats.unres.search_files import CsaFiles, describe
 from openmm_cg.sampling.annealing import Annealing, Progress, Relaxation, Relaxed, Schedule, Space
 from openmm_cg.simulation import RunSummary
-from openmm_cg.simulation.checkpoint import _digest, _model_content
+from openmm_cg.simulation.checkpoint import digest, model_content
 from openmm_cg.simulation.interruption import Interruption
 from openmm_cg.simulation.ranks import current_ranks
 
@@ -115,10 +115,10 @@ class Csa:
 
     def _identity(self, job: Job) -> dict[str, str]:
         return {
-            "model": _digest(_model_content(job.model)),
-            "restraints": _digest(job.restraints),
-            "minimiser": _digest(job.minimiser),
-            "CSA card": _digest(astuple(self.schedule)),
+            "model": digest(model_content(job.model)),
+            "restraints": digest(job.restraints),
+            "minimiser": digest(job.minimiser),
+            "CSA card": digest(astuple(self.schedule)),
             "SEED": str(job.seed),
         }
 

@@ -15,9 +15,9 @@ from openmm_cg.fitting import Journal, Method, Row, Search, Workers
 from openmm_cg.formats.redmdstream.optimisation.options import InversionOptions
 from openmm_cg.formats.redmdstream.optimisation.reader import Optimisation, read_optimisation
 from openmm_cg.formats.redmdstream.optimisation.scoring import Runner, Scoring
-from openmm_cg.formats.redmdstream.optimisation.sharing import SharedWorkers, own_cores
 from openmm_cg.formats.redmdstream.optimisation.table import as_text, cells, read_starts
 from openmm_cg.formats.redmdstream.optimisation.tabulation import Tabulation
+from openmm_cg.formats.shared_workers import SharedWorkers, own_cores
 from openmm_cg.simulation import Overrides
 from openmm_cg.simulation.checkpoint import START_AFRESH
 from openmm_cg.simulation.interruption import Interruption
