@@ -26,6 +26,14 @@ FIT = """<OPTIMIZATION method="cmaes">
   <OPTIONS><ITERATION size="8" number="19"/><SEED val="1"/></OPTIONS>
 </OPTIMIZATION>"""
 
+# Stiffer springs set most of the width of a pair's distribution, so in the joint fit the noise of
+# the other two scores hides this constant.
+REFIT = """<OPTIMIZATION method="simplex">
+  <DATA><PARAMETER name="kPair" min="0.2" max="6"/><SCORE val="pairError"/></DATA>
+  <PROTOCOL file="score.xml"/>
+  <OPTIONS><ITERATION number="8"/><START val="0.5"/><UNITDIST val="0.2"/><SEED val="1"/></OPTIONS>
+</OPTIMIZATION>"""
+
 
 def run(data):
     with TemporaryDirectory() as folder, chdir(folder):
@@ -44,18 +52,29 @@ def run(data):
             _edit("score.xml", "K-S", "HODGKIN")
             Path("fit.xml").write_text(FIT)
             _edit("ibi.xml", 'number="3"', 'number="8"')
-            for file in ("fit.xml", "ibi.xml"):
-                if main(["run", file]):
-                    raise RuntimeError(f"{file} failed")
+            _carry_out("ibi.xml")
+            best = _best_of("fit")
+            for name in ("kBond", "kAngle"):
+                _edit("helix.xml", f'"{name}">3*{TRUE[name]}', f'"{name}">{best[name]}')
+            _edit("score.xml", "1 ns", "8 ns")
+            Path("refit.xml").write_text(REFIT)
+            refitted = _best_of("refit")
         print_header("Method", "Constant", "True", "Found", "Error")
-        solutions = read_table(Path("fit.csv"))
-        for name, value in min(solutions, key=lambda each: each.total).parameters.items():
-            _report("CMA-ES, best candidate", name, value)
-        for name in TRUE:
-            late = [each.parameters[name] for each in solutions if each.iteration >= 16]
-            _report("CMA-ES, mean of the last 3 iterations", name, np.mean(late))
+        for name, value in best.items():
+            _report("CMA-ES, all at once", name, value)
+        _report("Then a simplex, on its own score", "kPair", refitted["kPair"])
         _report("Boltzmann inversion", "kBond", _curvature("bonds.table", 5.92, 0.9))
         _report("Boltzmann inversion", "kAngle", _curvature("angles.table", 151.3, 15) * 57.296**2)
+
+
+def _carry_out(file):
+    if main(["run", file]):
+        raise RuntimeError(f"{file} failed")
+
+
+def _best_of(name):
+    _carry_out(f"{name}.xml")
+    return min(read_table(Path(f"{name}.csv")), key=lambda each: each.total).parameters
 
 
 def _edit(file, old, new):
