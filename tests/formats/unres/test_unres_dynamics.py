@@ -1,7 +1,6 @@
 """MD, RE, USAMPL and MUCA from UNRES inputs, on a helix of eight residues."""
 
 import math
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -74,14 +73,13 @@ def test_the_time_limit_stops_a_run_that_resume_then_ends():
 
 def test_multiplexed_exchange_keeps_its_counts():
     cards = "NSTEP=60 NTWE=20 LANG=1", "NREP=2 NSTEX=20 TLIST MLIST SYNC", "300 330", "2 1"
-    assert run_input(write_input("RE", *cards)) == 0
+    assert run_input(write_input("RE RESCALE_MODE=2", *cards)) == 0
     assert (np.sort([stat(n)["T0"] for n in range(3)], axis=0).T == [300, 300, 330]).all()
     assert (stat(2)["proc"] == 2).all()
 
 
 def test_torsions_can_weaken_with_temperature():
-    job = read_job(write_input("MD", ""))
-    job = replace(job, control=replace(job.control, given={"RESCALE_MODE": 2}))
+    job = read_job(write_input("MD RESCALE_MODE=2", ""))
     cold, hot = states_of(job, [300, 330], [1, 1], [Variant()])
     factor = math.log(2 * math.cosh(1)) / math.log(2 * math.cosh(1.1))
     assert not cold.weights
