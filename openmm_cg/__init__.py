@@ -22,6 +22,7 @@ if TYPE_CHECKING:
         Lanczos,
         LeapfrogIntegrator,
         MomentumScalingIntegrator,
+        NoseHooverIntegrator,
         VelocityVerletIntegrator,
     )
     from openmm_cg.model import Beads, Model, NonbondedTerm, Term
@@ -74,6 +75,7 @@ __all__ = [
     "Model",
     "MomentumScalingIntegrator",
     "NonbondedTerm",
+    "NoseHooverIntegrator",
     "PlanePulling",
     "QRestraint",
     "ReplicaExchange",
@@ -103,6 +105,7 @@ _ROOMS = {
         "Lanczos",
         "LeapfrogIntegrator",
         "MomentumScalingIntegrator",
+        "NoseHooverIntegrator",
         "TEA",
         "VelocityVerletIntegrator",
     ],
