@@ -8,7 +8,6 @@ from openmm_cg.common.errors import InputError
 from openmm_cg.common.text import read_text
 from openmm_cg.formats.redmd.control import is_control_file
 from openmm_cg.formats.redmd.run import read_control_runs
-from openmm_cg.formats.redmdstream.protocol import is_protocol, run_protocol
 from openmm_cg.formats.sopgpu.run import is_configuration, read_sop_runs
 from openmm_cg.formats.unres.control import is_input as is_unres_input
 from openmm_cg.simulation import Overrides, RunSettings, RunSummary, checkpoint_beside, run
@@ -22,34 +21,7 @@ class Dialect:
     read: Callable[[Path, Overrides], list[RunSettings]]
 
 
-@dataclass(frozen=True)
-class Task:
-    """A kind of file that is a program, whose later runs depend on its earlier ones."""
-
-    recognises: Callable[[str], bool]
-    carry_out: Callable[[Path, Overrides], RunSummary | None]
-    """All ranks call it. It gives None if it has printed its own summary."""
-
-
-def _is_optimisation(text: str) -> bool:
-    if not text.lstrip().startswith("<"):
-        return False
-    from openmm_cg.formats.redmdstream.optimisation import is_optimisation
-
-    return is_optimisation(text)
-
-
-def _run_optimisation(path: Path, overrides: Overrides) -> None:
-    from openmm_cg.formats.redmdstream.optimisation import run_optimisation
-
-    run_optimisation(path, overrides)
-
-
 # The first that recognises a file reads it.
-TASKS = (
-    Task(is_protocol, run_protocol),
-    Task(_is_optimisation, _run_optimisation),
-)
 DIALECTS = (
     Dialect("a SOP-GPU configuration", is_configuration, read_sop_runs),
     Dialect("a RedMD control file", is_control_file, read_control_runs),
@@ -57,7 +29,10 @@ DIALECTS = (
 
 
 def carry_out(path: Path, overrides: Overrides) -> RunSummary | None:
-    """Do all that a file of any kind asks for."""
+    """Do all that a file of any kind asks for. None means that it has printed its own summary.
+
+    The larger dialects are imported only for their own files, so that other runs start sooner.
+    """
     text = read_text(path)
     if is_unres_input(text):
         from openmm_cg.formats.unres.reader import run_input
@@ -67,9 +42,14 @@ def carry_out(path: Path, overrides: Overrides) -> RunSummary | None:
         problem = "--model is for UNRES inputs, and this is not one"
         remedy = "Leave it out. In an UNRES input, line 2 is the control card, with SEED=number."
         raise InputError(problem, remedy, path)
-    for task in TASKS:
-        if task.recognises(text):
-            return task.carry_out(path, overrides)
+    if text.lstrip().startswith("<"):
+        from openmm_cg.formats.redmdstream import optimisation, protocol
+
+        if protocol.is_protocol(text):
+            return protocol.run_protocol(path, overrides)
+        if optimisation.is_optimisation(text):
+            optimisation.run_optimisation(path, overrides)
+            return None
     return run(*read_run(path, overrides))
 
 

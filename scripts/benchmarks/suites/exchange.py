@@ -30,7 +30,7 @@ dcdfreq {10 * PERIOD}
 
 def run(options):
     steps = PERIOD * round(30 * options.seconds)
-    timings = Timings(independent=[], exchanging=[], two=[])
+    timings = Timings(independent=[], exchanging=[], two=[], ceiling=[])
     with TemporaryDirectory() as folder, chdir(folder):
         cg.save(cg.build(options.structure("1pga.cif.gz"), "go"), "model.sxml")
         for _ in range(options.rounds):
@@ -39,6 +39,7 @@ def run(options):
                 ("independent", 10**9, 1),
                 ("exchanging", PERIOD, 1),
                 ("two", PERIOD, 2),
+                ("ceiling", 10**9, 2),
             ]:
                 timings[name].append(_seconds_per_step(steps, period, ranks, options.platform))
     print_header("Protein G, 32 trajectories", "A step of one trajectory, µs", "Ratio")
@@ -47,6 +48,8 @@ def run(options):
     print_row("Exchanging, and its time over that", timings.microseconds("exchanging"), cost)
     gain = timings.ratio("exchanging", "two")
     print_row("Exchanging on two ranks, and its gain", timings.microseconds("two"), gain)
+    gain = timings.ratio("independent", "ceiling")
+    print_row("Independent on two ranks, and its gain", timings.microseconds("ceiling"), gain)
     print(f"\nDeciding the swaps of 1,000 states: {figure(1e3 * _decision_seconds(1000))} ms")
 
 

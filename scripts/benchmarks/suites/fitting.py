@@ -26,7 +26,7 @@ CHARGES = '<NONBONDED><BOND_ELEC name="q"><VAR name="epsilon">76</VAR></BOND_ELE
 
 
 def run(options):
-    print_header("Frames in 1 ns", "A candidate, ms", "Its dynamics, ms", "Outside them, %")
+    print_header("Step, fs", "Frames", "A candidate, ms", "Its dynamics, ms", "Outside them, %")
     with TemporaryDirectory() as folder, chdir(folder):
         shutil.copytree(EXAMPLE, folder, dirs_exist_ok=True)
         _edit("helix.xml", "</TOPOLOGY>", f"{CHARGES}</TOPOLOGY>")
@@ -35,12 +35,14 @@ def run(options):
         _edit("score.xml", 'time="50 ps" saveFreq="50"', 'time="1 ns" saveFrames="N"')
         with redirect_stdout(io.StringIO()):
             runpy.run_path("make_model.py")
-        # The first is the default, a frame every 1000 steps.
-        for frames in (50, 100, 1000):
+        # The manual's step is 10 fs, and the default is a frame every 1000 steps.
+        for femtoseconds, frames in [(10, 100), (10, 1000), (20, 50)]:
+            _edit("score.xml", r'dt="\d+ fs"', f'dt="{femtoseconds} fs"')
             _edit("score.xml", r'saveFrames="\w+"', f'saveFrames="{frames}"')
             whole, dynamics = _search(options.platform)
             share = f"{100 * (1 - dynamics / whole):.0f}"
-            print_row(f"{frames:,}", figure(1e3 * whole), figure(1e3 * dynamics), share)
+            times = figure(1e3 * whole), figure(1e3 * dynamics)
+            print_row(str(femtoseconds), f"{frames:,}", *times, share)
 
 
 def _edit(file, pattern, new):
