@@ -7,15 +7,20 @@ import re
 import subprocess
 import sys
 import time
-from contextlib import chdir
+from contextlib import chdir, redirect_stdout
+from io import StringIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from unittest.mock import patch
 
 import numpy as np
 
 import openmm_cg as cg
 from benchmarks.harness import Timings, figure, print_header, print_row
+from openmm_cg.formats.runs import carry_out
 from openmm_cg.sampling.exchange.swaps import attempt_swaps, in_rounds
+from openmm_cg.simulation import Overrides
+from openmm_cg.simulation.jobs import _CoupledJob
 
 PERIOD, TRAJECTORIES = 1000, 32
 CONTROL = f"""xml model.sxml
@@ -42,6 +47,7 @@ def run(options):
                 ("ceiling", 10**9, 2),
             ]:
                 timings[name].append(_seconds_per_step(steps, period, ranks, options.platform))
+        seconds, share = _one_exchange(steps, options.platform)
     print_header("Protein G, 32 trajectories", "A step of one trajectory, µs", "Ratio")
     print_row("Independent", timings.microseconds("independent"), "")
     cost = timings.ratio("exchanging", "independent")
@@ -50,11 +56,32 @@ def run(options):
     print_row("Exchanging on two ranks, and its gain", timings.microseconds("two"), gain)
     gain = timings.ratio("independent", "ceiling")
     print_row("Independent on two ranks, and its gain", timings.microseconds("ceiling"), gain)
-    print(f"\nDeciding the swaps of 1,000 states: {figure(1e3 * _decision_seconds(1000))} ms")
+    print(f"\nOne exchange: {figure(1e3 * seconds)} ms, {figure(100 * share)} % of its steps")
+    print(f"Deciding the swaps of 1,000 states: {figure(1e3 * _decision_seconds(1000))} ms")
+
+
+def _write_input(steps, period):
+    Path("input.ctl").write_text(f"{CONTROL}exchange_freq {period}\nnumber_of_steps {steps}\n")
+
+
+def _one_exchange(steps, platform):
+    """Timed inside one run, since the difference of two runs is lost in a machine's noise."""
+    agree, spent = _CoupledJob.agree, []
+
+    def timed(*arguments):
+        start = time.perf_counter()
+        answer = agree(*arguments)
+        spent.append(time.perf_counter() - start)
+        return answer
+
+    _write_input(steps, PERIOD)
+    with patch.object(_CoupledJob, "agree", timed), redirect_stdout(StringIO()):
+        summary = carry_out(Path("input.ctl"), Overrides(platform=platform, threads=1))
+    return sum(spent) / (steps // PERIOD), sum(spent) / summary.stepping_seconds
 
 
 def _seconds_per_step(steps, period, ranks, platform):
-    Path("input.ctl").write_text(f"{CONTROL}exchange_freq {period}\nnumber_of_steps {steps}\n")
+    _write_input(steps, period)
     launcher = [Path(sys.executable).with_name("mpirun"), "-n", str(ranks)] * (ranks > 1)
     command = [sys.executable, "-m", "openmm_cg.cli", "run", "input.ctl", "--threads", "1"]
     result = subprocess.run(
