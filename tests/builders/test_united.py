@@ -130,13 +130,19 @@ def test_two_lysines_repel_all_the_way_through_the_pole(reference):
     assert energies == pytest.approx([side_pair("GBV", "LYS", "LYS", *axes, gap) for gap in gaps])
 
 
-def test_the_other_forms(caplog):
+@pytest.fixture(scope="module")
+def other_forms():
     terms = {form: shaken(sideChains=form).terms["SC"] for form in ("LJ", "LJK", "BP", "GB")}
+    return simulation_on("Reference", cg.Model(MODEL.beads, terms))
+
+
+def test_the_other_forms(other_forms, caplog):
+    shaken(sideChains="GB")
     assert "fitted for the form GBV, not for GB" in caplog.text
-    simulation = simulation_on("Reference", cg.Model(MODEL.beads, terms))
-    expected = {form: pair_energies(MODEL.beads, POSITIONS, form)["SC"] for form in terms}
-    assert energies_at(simulation, POSITIONS) == pytest.approx(expected, rel=1e-9)
-    assert_forces_are_slopes(simulation)
+    forms = other_forms.model.terms
+    expected = {form: pair_energies(MODEL.beads, POSITIONS, form)["SC"] for form in forms}
+    assert energies_at(other_forms, POSITIONS) == pytest.approx(expected, rel=1e-9)
+    assert_forces_are_slopes(other_forms)
 
 
 @pytest.mark.slow
@@ -146,6 +152,15 @@ def test_platforms_agree(reference, platform):
     reference.context.setPositions(POSITIONS)
     assert simulation.term_energies() == pytest.approx(reference.term_energies(), rel=1e-4)
     assert_same_forces(simulation.forces(), reference.forces())
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("platform", PLATFORMS[1:])
+def test_platforms_agree_on_the_other_forms(other_forms, platform):
+    simulation = simulation_on(platform, other_forms.model)
+    other_forms.context.setPositions(POSITIONS)
+    assert simulation.term_energies() == pytest.approx(other_forms.term_energies(), rel=1e-4)
+    assert_same_forces(simulation.forces(), other_forms.forces())
 
 
 @pytest.mark.parametrize("weighted", TERMS)

@@ -10,6 +10,7 @@ from openmm_cg.formats.unres.cards import Records
 from openmm_cg.formats.unres.dynamics_cards import MD_KEYWORDS
 from openmm_cg.formats.unres.dynamics_methods import choose_method
 from openmm_cg.formats.unres.dynamics_states import Variant, model_at, states_of
+from support.mpi import mpirun, needs_mpirun
 from support.unres import read_job, run_input, write_input
 
 
@@ -152,3 +153,17 @@ def test_what_cannot_be_run_is_refused_by_name(control, cards, message, capsys):
     assert run_input(write_input(control, *cards)) == 2
     assert message in capsys.readouterr().err
     assert not list(Path().glob("x_*"))
+
+
+@needs_mpirun
+def test_an_exchange_is_the_same_on_two_ranks(tmp_path):
+    write_input("RE", "NSTEP=40 NTWE=10 LANG=1", "NREP=3 RETMIN=300 RETMAX=340 NSTEX=10")
+    flags = "--model", "go", "--platform", "JIT", "--threads", "1"
+    texts = []
+    for ranks in (1, 2):
+        status, _, err = mpirun(tmp_path, ranks, *flags, file="x.inp")
+        assert status == 0, err
+        files = [*sorted(Path().glob("x_MD00?.stat")), Path("x_replicas/exchange.csv")]
+        texts.append([file.read_text() for file in files])
+    assert len(texts[0]) == 4
+    assert texts[0] == texts[1]
