@@ -34,7 +34,7 @@ dcdfreq {10 * PERIOD}
 
 
 def run(options):
-    steps = PERIOD * round(30 * options.seconds)
+    steps = PERIOD * round(90 * options.seconds)
     timings = Timings(independent=[], exchanging=[], two=[], ceiling=[])
     with TemporaryDirectory() as folder, chdir(folder):
         cg.save(cg.build(options.structure("1pga.cif.gz"), "go"), "model.sxml")
