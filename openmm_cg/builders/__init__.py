@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, cast
 
 from openmm_cg.builders.parameters import Parameters, Setting, read_parameters
 from openmm_cg.builders.sequences import read_sequence
-from openmm_cg.common.errors import InputError, unknown
+from openmm_cg.common.errors import InputError, placed_at, unknown
 from openmm_cg.common.text import PathLike
 
 if TYPE_CHECKING:
@@ -82,10 +82,8 @@ def _dispatch(
     elif assembly is not None:
         raise InputError("a sequence has no assemblies", "Leave the assembly out.", source)
     else:
-        try:
+        with placed_at(source):
             return cast("Model", module.build_from_sequence(sequence, parameters))
-        except InputError as error:
-            raise error.at(source) from None
     if not hasattr(module, "build"):
         problem = f"this is a structure, and the {model} model is built from a sequence"
         raise InputError(problem, "Give a FASTA file, or the bare letters.", source.source)

@@ -9,7 +9,7 @@ from openmm_cg.builders.base_pairing import read_fold, trace_strands
 from openmm_cg.builders.duplex import DNA, Helix, duplex
 from openmm_cg.builders.parameters import Parameters
 from openmm_cg.builders.strands import Strands
-from openmm_cg.common.errors import InputError
+from openmm_cg.common.errors import InputError, placed_at
 from openmm_cg.common.units import ANGSTROM
 from openmm_cg.model import Model, NonbondedTerm, Term
 from openmm_cg.structure import Structure
@@ -39,12 +39,10 @@ def build(structure: Structure, parameters: Parameters) -> Model:
             "coordinates fix the linking number", "Use extra_turns only with a sequence."
         )
     strands = trace_strands(structure, parameters.get("secondary"))
-    try:
+    with placed_at(structure.source):
         _check_ends(strands, parameters)
         if "secondary" not in parameters and not len(strands.helical_pairs):
             strands = _paired_end_to_end(strands)
-    except InputError as error:
-        raise error.at(structure.source) from None
     if count := len(strands.other_pairs):
         logger.warning("The DNA model has no term for base pairs outside a helix: %d.", count)
     return _model(strands, parameters)

@@ -16,7 +16,7 @@ from openmm_cg.builders.native import apart_in_sequence, touching_residues
 from openmm_cg.builders.parameters import Parameters
 from openmm_cg.builders.sop_network import Network
 from openmm_cg.common.arrays import Ints
-from openmm_cg.common.errors import InputError
+from openmm_cg.common.errors import InputError, placed_at
 from openmm_cg.model import Beads, Model, unique_pairs
 from openmm_cg.structure import Structure
 
@@ -30,10 +30,8 @@ def build(structure: Structure, parameters: Parameters) -> Model:
         bridges = disulfides(structure, backbone, parameters["disulfideCutoff"])
     cutoffs = parameters["R_limit_bond"], parameters.get("SC_limit_bond", 0.0)
     if parameters["sideChains"]:
-        try:
+        with placed_at(structure.source):
             beads, bonds, contacts = _with_side_chains(structure, backbone, bridges, *cutoffs)
-        except InputError as error:
-            raise error.at(structure.source) from None
     else:
         beads = backbone.beads
         bonds = unique_pairs(np.concatenate([beads.runs(2), bridges]))

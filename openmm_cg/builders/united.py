@@ -14,7 +14,7 @@ from openmm_cg.builders.united_sites import (
     unit_vectors,
 )
 from openmm_cg.common.arrays import Ints
-from openmm_cg.common.errors import InputError
+from openmm_cg.common.errors import InputError, placed_at
 from openmm_cg.common.units import ANGSTROM, DEGREE, KCAL
 from openmm_cg.model import Model, Term, unique_pairs
 from openmm_cg.potentials.united import SIDE_DIRECTION
@@ -37,10 +37,8 @@ def build(structure: Structure, parameters: Parameters, disulfides: Disulfides =
     listed = np.searchsorted(residues, listed[np.isin(listed, residues).all(axis=1)])
     listed = listed[(sites.types[listed] == "CYS").all(axis=1) & (listed[:, 0] != listed[:, 1])]
     bridges = [*(listed.tolist() if parameters["disulfides"] else []), *disulfides]
-    try:
+    with placed_at(structure.source):
         return _model(sites, parameters, bridges, is_native=parameters["local"] == "reference")
-    except InputError as error:
-        raise error.at(structure.source) from None
 
 
 def build_from_sequence(sequence: str, parameters: Parameters) -> Model:

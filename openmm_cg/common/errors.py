@@ -2,7 +2,8 @@
 
 import difflib
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -42,6 +43,15 @@ def nearest(word: str, known: Iterable[str]) -> str | None:
     spellings = {name.lower(): name for name in known}
     matches = difflib.get_close_matches(word.lower(), spellings, n=1, cutoff=0)
     return spellings[matches[0]] if matches else None
+
+
+@contextmanager
+def placed_at(path: str | os.PathLike[str], line: int | None = None) -> Iterator[None]:
+    """Gives this place to an InputError that has none yet."""
+    try:
+        yield
+    except InputError as error:
+        raise error.at(path, line) from None
 
 
 def unknown(

@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from openmm_cg.common.arrays import Bools, Ints, Strings
-from openmm_cg.common.errors import InputError
+from openmm_cg.common.errors import InputError, placed_at
 from openmm_cg.common.text import PathLike, read_text
 from openmm_cg.common.units import ANGSTROM
 from openmm_cg.structure import chains, chemistry
@@ -35,10 +35,8 @@ def read_structure(path: PathLike, assembly: str | None = None) -> Structure:
     With `assembly`, the biological assembly of that identifier is built from them.
     """
     source = os.fspath(path)
-    try:
+    with placed_at(source):
         return _structure(read_entry(source), assembly, source)
-    except InputError as error:
-        raise error.at(source) from None
 
 
 def read_entry(source: str) -> Entry:

@@ -3,12 +3,12 @@
 import logging
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from openmm_cg.common.errors import InputError, unknown
+from openmm_cg.common.errors import InputError, placed_at, unknown
 from openmm_cg.common.text import find_input, read_text
 from openmm_cg.formats.redmd.keywords import SPELLINGS, Keyword
 
@@ -74,13 +74,9 @@ class ControlFile:
     def error(self, name: str, problem: str, remedy: str) -> InputError:
         return InputError(problem, remedy, self.path, self.line(name))
 
-    @contextmanager
-    def blame(self, name: str) -> Iterator[None]:
+    def blame(self, name: str) -> AbstractContextManager[None]:
         """Place errors that have no place yet on the line of a keyword."""
-        try:
-            yield
-        except InputError as error:
-            raise error.at(self.path, self.line(name) if name in self else None) from None
+        return placed_at(self.path, self.line(name) if name in self else None)
 
     def warn(self, name: str, message: str) -> None:
         logger.warning("%s:%d: '%s' %s.", self.path, self.line(name), self.quote(name), message)

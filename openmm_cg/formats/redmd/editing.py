@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from openmm_cg.common.arrays import Floats
-from openmm_cg.common.errors import InputError
+from openmm_cg.common.errors import InputError, placed_at
 from openmm_cg.common.text import PathLike, read_text
 from openmm_cg.common.units import ANGSTROM
 from openmm_cg.formats import load
@@ -125,10 +125,8 @@ def _pdb_vectors(path: PathLike) -> Floats | None:
     text = read_text(path)
     if not _PDB_ATOM.search(text) or "_atom_site." in text:
         return None
-    try:
+    with placed_at(path):
         entry = read_pdb(text, str(path))
-    except InputError as error:
-        raise error.at(path) from None
     if entry.model_count > 1:
         logger.warning("%s: reading the first of %d models", path, entry.model_count)
     return entry.records.positions * ANGSTROM

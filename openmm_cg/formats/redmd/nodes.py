@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from xml.sax.saxutils import quoteattr
 
-from openmm_cg.common.errors import InputError
+from openmm_cg.common.errors import InputError, placed_at
 from openmm_cg.common.text import PathLike, parse_float, parse_int, read_text
 from openmm_cg.common.xml import discard, line_of, xml_events
 
@@ -38,10 +38,8 @@ class Node:
         return self.attributes[name].strip()
 
     def number(self, name: str, *, whole: bool = False) -> float:
-        try:
+        with placed_at(self.path, self.line):
             return (parse_int if whole else parse_float)(self.text(name), f"{name} of {self.tag}")
-        except InputError as error:
-            raise error.at(self.path, self.line) from None
 
 
 class BeadIds:

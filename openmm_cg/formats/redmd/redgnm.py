@@ -9,7 +9,7 @@ import numpy as np
 from openmm_cg.analysis.modes import normal_modes
 from openmm_cg.analysis.networks import Network, chemical_network
 from openmm_cg.builders.backbone import trace_backbone
-from openmm_cg.common.errors import InputError, unknown
+from openmm_cg.common.errors import InputError, placed_at, unknown
 from openmm_cg.common.files import make_room
 from openmm_cg.common.text import find_input, parse_float, parse_int
 from openmm_cg.common.units import ANGSTROM
@@ -65,10 +65,8 @@ def run_redgnm(settings: GnmSettings) -> str:
     mobility = {n: Path(f"{settings.mobility_prefix}{n}.pdb") for n in settings.mobility_modes}
     paths = [*settings.outputs.values(), *mobility.values()]
     inputs = {settings.source: "the configuration", settings.structure: "the structure"}
-    try:
+    with placed_at(settings.source):
         make_room(paths, inputs)
-    except InputError as error:
-        raise error.at(settings.source) from None
     if path := settings.outputs.get("HMatrix"):
         files.write_hessian(path, network)
     if path := settings.outputs.get("BFactors"):

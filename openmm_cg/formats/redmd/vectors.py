@@ -5,7 +5,7 @@ import logging
 import numpy as np
 
 from openmm_cg.common.arrays import Floats
-from openmm_cg.common.errors import InputError
+from openmm_cg.common.errors import InputError, placed_at
 from openmm_cg.common.text import PathLike, parse_float, parse_int, read_text
 from openmm_cg.common.units import ANGSTROM
 
@@ -45,10 +45,8 @@ def _rows(path: PathLike) -> list[_Row]:
 
 def _leading_integer(path: PathLike, row: _Row, what: str) -> int:
     line, words = row
-    try:
+    with placed_at(path, line):
         return parse_int(" ".join(words), what)
-    except InputError as error:
-        raise error.at(path, line) from None
 
 
 def _vectors(path: PathLike, rows: list[_Row], bead_count: int) -> Floats:

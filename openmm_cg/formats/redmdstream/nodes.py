@@ -2,12 +2,12 @@
 
 import logging
 import math
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from openmm_cg.common.errors import InputError, nearest, unknown
+from openmm_cg.common.errors import InputError, nearest, placed_at, unknown
 from openmm_cg.common.text import PathLike, find_input
 from openmm_cg.common.xml import Element, line_of, read_xml
 from openmm_cg.formats.redmdstream.expressions import Variables
@@ -119,13 +119,9 @@ class Node:
     def warn(self, message: str) -> None:
         logger.warning("%s:%s: %s", self.path, self.line, message)
 
-    @contextmanager
-    def placing_errors(self) -> Iterator[None]:
+    def placing_errors(self) -> AbstractContextManager[None]:
         """Give this tag's place to any InputError that has none."""
-        try:
-            yield
-        except InputError as error:
-            raise error.at(self.path, self.line) from None
+        return placed_at(self.path, self.line)
 
 
 def read_document(path: PathLike) -> Node:

@@ -3,13 +3,13 @@
 import difflib
 import logging
 import re
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from openmm_cg.common.errors import InputError
+from openmm_cg.common.errors import InputError, placed_at
 from openmm_cg.common.text import find_input, parse_float, parse_int, read_text
 
 logger = logging.getLogger(__name__)
@@ -180,13 +180,9 @@ class Config:
     def error(self, name: str, problem: str, remedy: str) -> InputError:
         return InputError(problem, remedy, self.path, self.line(name))
 
-    @contextmanager
-    def blame(self, name: str) -> Iterator[None]:
+    def blame(self, name: str) -> AbstractContextManager[None]:
         """Place errors that have no place yet on the line of a keyword."""
-        try:
-            yield
-        except InputError as error:
-            raise error.at(self.path, self.line(name)) from None
+        return placed_at(self.path, self.line(name))
 
     def warn(self, name: str, message: str) -> None:
         self._warn_at(self.line(name), f"'{name}' {message}")

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from openmm_cg.common.arrays import Strings
-from openmm_cg.common.errors import InputError
+from openmm_cg.common.errors import InputError, placed_at
 from openmm_cg.common.units import ANGSTROM
 from openmm_cg.structure import Atoms, chemistry
 from openmm_cg.structure.chains import unique_labels
@@ -48,10 +48,8 @@ class Segmented:
 
 
 def read_segmented(path: Path, use_chains: bool) -> Segmented:
-    try:
+    with placed_at(path):
         entry = read_entry(str(path))
-    except InputError as error:
-        raise error.at(path) from None
     if entry.model_count > 1:
         logger.warning("%s: reading the first of %d models", path, entry.model_count)
     is_water = np.isin(entry.records.residue_names, chemistry.WATERS)

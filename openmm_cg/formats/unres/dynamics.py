@@ -3,7 +3,7 @@
 import logging
 from dataclasses import dataclass, replace
 
-from openmm_cg.common.errors import InputError
+from openmm_cg.common.errors import placed_at
 from openmm_cg.common.files import check_destination
 from openmm_cg.formats.unres import dynamics_states as states
 from openmm_cg.formats.unres.cards import Card, Records
@@ -112,12 +112,10 @@ class MolecularDynamics:
         # Not half of --steps, which may change when the run is resumed.
         learning = self.card["MUCA_LEARN"] or self.card["NSTEP"] // 2
         temperatures = self.temperature, self.card["MUCA_TMAX"]
-        try:
+        with placed_at(job.path, self.card.first_line):
             return multicanonical_runs(
                 runs, temperatures, job.output("_MUCA"), self.card["NTWE"], learning
             )
-        except InputError as error:
-            raise error.at(job.path, self.card.first_line) from None
 
     def _ensemble(self, job: Job, umbrellas: Umbrellas | None) -> list[RunSettings]:
         model, variants = states.common_model(job.models)

@@ -1,14 +1,11 @@
 """The records of restraints (UNRES manual, 8.1.12, 8.1.13 and 8.1.15)."""
 
 import logging
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from openmm_cg.common.errors import InputError
+from openmm_cg.common.errors import InputError, placed_at
 from openmm_cg.common.units import ANGSTROM, DEGREE, KCAL
 from openmm_cg.formats.unres.cards import Card, Keyword, Keywords, Records
 from openmm_cg.formats.unres.job import Job
@@ -54,7 +51,7 @@ def read_distance_restraints(records: Records, job: Job) -> tuple[Protocol, ...]
     weight = job.weights["WSTRAIN"]
     restraints = []
     # All fragments make one term, since a System has few force groups.
-    with _placed(card.path, card.first_line):
+    with placed_at(card.path, card.first_line):
         parts = [fragment.as_distances() for fragment in _fragments(card, job)]
     if parts:
         pairs = np.concatenate([part.pairs for part in parts])
@@ -113,7 +110,7 @@ def _read_dihedral(records: Records, job: Job) -> tuple[Any, ...] | None:
 
 def _read_distance(records: Records, job: Job) -> tuple[Any, ...]:
     first, second, lower, upper, kind, stiffness = records.numbers(6, "a distance restraint")
-    with _placed(records.path, records.line_number):
+    with placed_at(records.path, records.line_number):
         if first % 1 or second % 1 or kind % 1 or first == second:
             raise InputError(
                 "a distance restraint does not name two residues",
@@ -145,7 +142,7 @@ def _fragments(card: Card, job: Job) -> list[FragmentRestraint]:
         raise card.error(
             f"there is no fragment {np.max(couples)}", f"NFRAG is {len(ranges)}.", "IPAIR"
         )
-    with _placed(card.path, card.lines.get("IFRAG")):
+    with placed_at(card.path, card.lines.get("IFRAG")):
         beads = [job.beads_between(*each) for each in ranges]
     sides = [*((each, None) for each in beads), *((beads[i - 1], beads[j - 1]) for i, j in couples)]
     return [
@@ -172,11 +169,3 @@ def _listed(card: Card, kind: str) -> tuple[list[tuple[int, int]], tuple[float, 
             )
     numbers = card[f"I{kind}"]
     return list(zip(numbers[::2], numbers[1::2], strict=True)), card[f"W{kind}"]
-
-
-@contextmanager
-def _placed(path: Path, line: int | None) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise error.at(path, line) from None
