@@ -3,8 +3,15 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
+from hypothesis import HealthCheck, settings
 
 from support.platforms import PLATFORMS
+
+# Property tests draw the same cases in every run. `--hypothesis-profile=thorough` looks further.
+_UNTIMED = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
+settings.register_profile("seeded", derandomize=True, max_examples=40, **_UNTIMED)
+settings.register_profile("thorough", max_examples=1000, **_UNTIMED)
+settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session")

@@ -9,8 +9,9 @@ from collections.abc import Sequence
 from importlib import import_module
 from pkgutil import iter_modules
 
-from openmm_cg.cli import export, info
+from openmm_cg.cli import export
 from openmm_cg.cli.reporting import execute
+from openmm_cg.common.provenance import own_version
 
 __all__ = ["main", "sxml2openmm"]
 
@@ -22,7 +23,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         description="Coarse-grained models of proteins and nucleic acids on OpenMM.",
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action="version", version=f"openmm-cg {info.own_version()}")
+    parser.add_argument("--version", action="version", version=f"openmm-cg {own_version()}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for found in iter_modules(__path__):
         module = None if found.name == "__main__" else import_module(f"{__name__}.{found.name}")

@@ -1,12 +1,10 @@
 """`openmm-cg info`."""
 
 import argparse
-import platform
 from importlib.metadata import PackageNotFoundError, version
 
 from openmm_cg.cli.options import Commands, add_command
-
-_LIBRARIES = ("openmm", "llvmlite", "numpy", "scipy", "gemmi", "lxml")
+from openmm_cg.common.provenance import library_versions, machine, own_version
 
 
 def register(commands: Commands) -> None:
@@ -14,17 +12,13 @@ def register(commands: Commands) -> None:
     parser.set_defaults(command=_info)
 
 
-def own_version() -> str:
-    return version("openmm-cg")
-
-
 def _info(options: argparse.Namespace) -> None:
     from openmm_cg.builders import MODELS
     from openmm_cg.simulation.platforms import PLATFORMS, choose_platform, opencl_gpus, why_missing
 
     print(f"openmm-cg {own_version()}")
-    print(f"Python {platform.python_version()} on {platform.system()} {platform.machine()}")
-    print(", ".join(f"{name} {version(name)}" for name in _LIBRARIES))
+    print(machine())
+    print(", ".join(f"{name} {number}" for name, number in library_versions().items()))
     try:
         print(f"mpi4py {version('mpi4py')}")
     except PackageNotFoundError:

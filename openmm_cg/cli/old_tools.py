@@ -6,9 +6,9 @@ import sys
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
-from openmm_cg.cli.info import own_version
 from openmm_cg.cli.options import Commands
 from openmm_cg.common.errors import InputError
+from openmm_cg.common.provenance import own_version
 
 Tool = Callable[[argparse.ArgumentParser, list[str]], None]
 

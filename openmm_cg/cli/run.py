@@ -56,16 +56,14 @@ def _run(options: argparse.Namespace) -> None:
         model=options.model,
     )
     with joined_ranks() as ranks:
-        summaries = [each for each in ranks.allgather(carry_out(options.file, overrides)) if each]
-    if ranks.rank == 0 and summaries:
+        summaries = ranks.allgather(carry_out(options.file, overrides))
+    if ranks.rank == 0:
         if any(each.runs for each in summaries):
             _print_speed(summaries)
         record_counts = {path: n for each in summaries for path, n in each.record_counts.items()}
         _print_files(record_counts)
-        for path in (others := dict.fromkeys(summaries[0].other_files)):
+        for path in dict.fromkeys(summaries[0].other_files):
             print(f"Wrote {path}")
-        if not (record_counts or others):
-            print("Wrote no files: the input asks for none")
 
 
 def _print_speed(summaries: Sequence["RunSummary"]) -> None:

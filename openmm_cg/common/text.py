@@ -10,6 +10,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from openmm_cg.common.errors import InputError
+from openmm_cg.common.provenance import note_input
 
 PathLike = str | os.PathLike[str]
 
@@ -22,6 +23,7 @@ def read_bytes(path: PathLike) -> bytes:
     """The content of a file, decompressed if it is gzipped, whatever its name."""
     try:
         content = Path(path).read_bytes()
+        note_input(Path(path))
     except OSError as error:
         raise InputError(
             f"cannot read the file ({error.strerror})", "Check its name and permissions.", path

@@ -11,10 +11,12 @@ from openmm_cg.formats.redmd.run import read_control_runs
 from openmm_cg.formats.sopgpu.run import is_configuration, read_sop_runs
 from openmm_cg.formats.unres.control import is_input as is_unres_input
 from openmm_cg.simulation import Overrides, RunSettings, RunSummary, checkpoint_beside, run
+from openmm_cg.simulation.record import RunRecord, recorded
 
 
 @dataclass(frozen=True)
 class Dialect:
+    program: str
     name: str
     recognises: Callable[[str], bool]
     """Given the text. It must pass a file with mistakes, so that `read` can name them."""
@@ -23,20 +25,31 @@ class Dialect:
 
 # The first that recognises a file reads it.
 DIALECTS = (
-    Dialect("a SOP-GPU configuration", is_configuration, read_sop_runs),
-    Dialect("a RedMD control file", is_control_file, read_control_runs),
+    Dialect("SOP-GPU", "a SOP-GPU configuration", is_configuration, read_sop_runs),
+    Dialect("RedMD", "a RedMD control file", is_control_file, read_control_runs),
 )
 
 
-def carry_out(path: Path, overrides: Overrides) -> RunSummary | None:
-    """Do all that a file of any kind asks for. None means that it has printed its own summary.
+def carry_out(path: Path, overrides: Overrides) -> RunSummary:
+    """Do all that a file of any kind asks for.
 
     The larger dialects are imported only for their own files, so that other runs start sooner.
     """
+    with recorded(path, overrides) as record:
+        summary = _carry_out(path, overrides, record)
+        for file in (*summary.record_counts, *summary.other_files):
+            record.note_file(file)
+    if record.path and record.path.exists():
+        summary.other_files.append(record.path)
+    return summary
+
+
+def _carry_out(path: Path, overrides: Overrides, record: RunRecord) -> RunSummary:
     text = read_text(path)
     if is_unres_input(text):
         from openmm_cg.formats.unres.reader import run_input
 
+        record.dialect = "UNRES"
         return run_input(path, overrides)
     if overrides.model is not None:
         problem = "--model is for UNRES inputs, and this is not one"
@@ -46,19 +59,25 @@ def carry_out(path: Path, overrides: Overrides) -> RunSummary | None:
         from openmm_cg.formats.redmdstream import optimisation, protocol
 
         if protocol.is_protocol(text):
+            record.dialect = "RedMDStream protocol"
             return protocol.run_protocol(path, overrides)
         if optimisation.is_optimisation(text):
-            optimisation.run_optimisation(path, overrides)
-            return None
+            record.dialect = "RedMDStream optimisation"
+            return optimisation.run_optimisation(path, overrides)
+    record.dialect = _dialect_of(path).program
     return run(*read_run(path, overrides))
 
 
 def read_run(path: Path, overrides: Overrides) -> list[RunSettings]:
     """The settings of each run that a file asks for, with all of its input read and checked."""
+    return _with_checkpoints(_dialect_of(path).read(path, overrides), overrides)
+
+
+def _dialect_of(path: Path) -> Dialect:
     text = read_text(path)
     for dialect in DIALECTS:
         if dialect.recognises(text):
-            return _with_checkpoints(dialect.read(path, overrides), overrides)
+            return dialect
     raise InputError(
         f"this is not {' or '.join(sorted(dialect.name for dialect in DIALECTS))}, "
         "nor a RedMDStream protocol or optimisation, nor an UNRES input",

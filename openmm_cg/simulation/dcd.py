@@ -20,6 +20,8 @@ _HEADER_SIZE = _CONTROL.size + len(_TITLE) + 4 + 3 * _MARKERS
 
 
 class DcdWriter(Writer):
+    kind = "dcd"
+
     def __init__(self, bead_count: int, period: int) -> None:
         self._bead_count = bead_count
         self._period = period

@@ -13,6 +13,7 @@ from openmm_cg.common.files import replace_file
 from openmm_cg.simulation.checkpoint import START_AFRESH, check_version
 from openmm_cg.simulation.coupling import Coupling, Share
 from openmm_cg.simulation.ranks import current_ranks
+from openmm_cg.simulation.record import RECORD_ENDING
 from openmm_cg.simulation.settings import RunSettings
 from openmm_cg.simulation.start import Start, find_starts
 
@@ -153,6 +154,7 @@ class _CoupledJob(Job):
             path for path in (self._folder, *self._coupling.earlier_files()) if path.exists()
         ]
         if earlier:
+            earlier += folder.glob(f"*{RECORD_ENDING}")
             backup = next(path for n in count(1) if not (path := folder / f"backup{n}").exists())
             backup.mkdir()
             for path in earlier:

@@ -3,7 +3,7 @@
 import logging
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
@@ -17,6 +17,7 @@ from openmm_cg.simulation.jobs import Job, find_jobs
 from openmm_cg.simulation.motion import without_rigid_motion
 from openmm_cg.simulation.output import Recorder, check_sizes
 from openmm_cg.simulation.progress import show_progress
+from openmm_cg.simulation.record import current_record
 from openmm_cg.simulation.settings import RunSettings
 from openmm_cg.simulation.start import Start, open_batch
 
@@ -57,8 +58,8 @@ def run(*runs: RunSettings) -> RunSummary:
     """
     summary = RunSummary()
     deadline = time.monotonic() + (runs[0].time_limit or math.inf)
-    for job in find_jobs(runs):
-        _Loop(job, deadline).carry_out(summary)
+    for job in (jobs := find_jobs(runs)):
+        _Loop(job, deadline, runs if job is jobs[0] else ()).carry_out(summary)
     return summary
 
 
@@ -110,8 +111,9 @@ class _Run:
 
 
 class _Loop:
-    def __init__(self, job: Job, deadline: float) -> None:
+    def __init__(self, job: Job, deadline: float, for_record: Sequence[RunSettings]) -> None:
         self._job, self._step, self._deadline = job, job.first_step, deadline
+        self._for_record = for_record
         self._batch = open_batch(job.starts) if job.starts else EmptyBatch()
         self._runs = [
             _Run(*pair) for pair in zip(job.starts, self._batch.trajectories, strict=True)
@@ -134,6 +136,8 @@ class _Loop:
             if signal != _OUT_OF_TIME:
                 raise Interruption(f"stopped at step {self._step}{advice}.", signal)
             logger.warning("The time limit stopped the run at step %d%s.", self._step, advice)
+            if record := current_record():
+                record.has_stopped_early = True
         summary.seconds += time.perf_counter() - start
         summary.stepping_seconds += self._stepping_seconds
         for run in self._runs:
@@ -152,6 +156,7 @@ class _Loop:
             job.open_files()
             self._each(lambda run, place: run.open_outputs(frames[place]))
             self._save()
+            self._note_stage()
             for latest in self._blocks():
                 frames = latest
                 show(self._step)
@@ -167,6 +172,14 @@ class _Loop:
                 self._each(lambda run, place: run.recorder.write_final(frames[place]))
             self._save()
         return signal
+
+    def _note_stage(self) -> None:
+        job, record = self._job, current_record()
+        # A run of no steps and no files only evaluates something for its caller.
+        has_effect = job.last_step or any(run.recorder.record_counts for run in self._runs)
+        if record and job.starts and self._for_record and has_effect:
+            platform, seed = self._batch.platform_name, job.starts[0].seed
+            record.add_stage(self._for_record, platform, seed, job.last_step)
 
     def _blocks(self) -> Iterator[list[Frame]]:
         """Take all the steps, in blocks that pass no event, and record the state after each."""

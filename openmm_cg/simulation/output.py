@@ -26,6 +26,11 @@ class Writer(ABC):
     record, and passed to `update_header`, is whole and can be continued.
     """
 
+    @property
+    def kind(self) -> str:
+        """The format's name in the run record, which stored records rely on."""
+        return "other"
+
     def header(self, first: Frame) -> bytes:
         return b""
 

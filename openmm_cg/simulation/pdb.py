@@ -17,6 +17,8 @@ COORDINATE = "%8.3f"
 class PdbWriter(Writer):
     """One MODEL for each frame."""
 
+    kind = "pdb"
+
     def __init__(self, beads: Beads, period: int) -> None:
         self._template = _atom_template(beads)
         self._period = period
@@ -27,6 +29,8 @@ class PdbWriter(Writer):
 
 
 class TopologyWriter(Writer):
+    kind = "topology"
+
     def record(self, frame: Frame) -> bytes:
         return topology_pdb(frame.model, frame.positions)
 

@@ -11,6 +11,8 @@ _SUMS = ("TOTAL", "KINETIC", "POTENTIAL")
 
 
 class EnergyWriter(Writer):
+    kind = "redmd-energies"
+
     def header(self, first: Frame) -> bytes:
         return _heading([*_SUMS, *first.model.terms])
 
@@ -37,6 +39,8 @@ class StatusWriter(Writer):
 
 
 class XyzWriter(Writer):
+    kind = "xyz"
+
     def __init__(self, beads: Beads, title: str) -> None:
         self._lead = f"{len(beads)}\n{title} time [ps]:"
         names = [name.replace("%", "%%") for name in beads.names.tolist()]
@@ -51,6 +55,8 @@ class XyzWriter(Writer):
 
 
 class VelWriter(XyzWriter):
+    kind = "velocities"
+
     def _vectors(self, frame: Frame) -> Floats:
         return frame.velocities
 

@@ -42,6 +42,8 @@ $drawn delete
 class TableWriter(Writer):
     """The columns are in docs/indentation.md."""
 
+    kind = "sop-indentation"
+
     def record(self, frame: Frame) -> bytes:
         mean = _vector(frame, "tip_mean")
         forces = [frame.variable("tip_mean_size"), float(np.linalg.norm(mean))]
@@ -89,6 +91,10 @@ class Scenery:
 class _WithScenery(Writer):
     writer: Writer
     scenery: Scenery
+
+    @property
+    def kind(self) -> str:
+        return self.writer.kind
 
     def header(self, first: Frame) -> bytes:
         return self.writer.header(first)

@@ -28,6 +28,8 @@ _MOST_DECIMAL_SERIALS = 99_999
 class EnergyWriter(Writer):
     """Step, kT, the three energies, their total, native contacts, and the radius of gyration."""
 
+    kind = "sop-energies"
+
     mobility: float
     contacts: Ints
     shortest: Floats
@@ -81,6 +83,8 @@ class ScreenWriter(Writer):
 class PullingWriter(Writer):
     """Step, end-to-end distance, its projection, the force's projection, and the force."""
 
+    kind = "sop-pulling"
+
     ends: tuple[int, int]
     scale: float
     """The length of the vector that both are projected on."""
@@ -97,6 +101,8 @@ class PullingWriter(Writer):
 class PlaneWriter(Writer):
     """Step, the shifts of plane and base, the two forces on the plane, and the extension."""
 
+    kind = "sop-planes"
+
     fixed: Sequence[int]
     pulled: Sequence[int]
 
@@ -110,6 +116,8 @@ class PlaneWriter(Writer):
 
 class StructureWriter(Writer):
     """A PDB file that can be read back as `coordinates`. `marks` replace the B column."""
+
+    kind = "structure"
 
     def __init__(
         self, beads: Beads, columns: Floats, bonds: Ints, marks: Mapping[int, int] | None

@@ -29,6 +29,8 @@ class _TrajectoryWriter(Writer):
 
 
 class TrajectoryXWriter(_TrajectoryWriter):
+    kind = "unres-x"
+
     def record(self, frame: Frame) -> bytes:
         energy, values = 0.0, []
         if self.umbrellas:
@@ -41,6 +43,8 @@ class TrajectoryXWriter(_TrajectoryWriter):
 
 @dataclass(frozen=True, eq=False)
 class TrajectoryStatWriter(_TrajectoryWriter):
+    kind = "unres-dynamics"
+
     replica: int | None
 
     def header(self, first: Frame) -> bytes:

@@ -74,6 +74,8 @@ class ConformationWriter(Writer):
 class StatWriter(ConformationWriter):
     """The rows of runs without dynamics (9.2.1)."""
 
+    kind = "unres-energies"
+
     def __init__(self, job: Job) -> None:
         super().__init__(job)
         self._comparison = None if job.reference is None else Comparison(job, job.reference)
@@ -92,6 +94,8 @@ class StatWriter(ConformationWriter):
 class IntWriter(ConformationWriter):
     """Angles in degrees (9.1.1)."""
 
+    kind = "unres-angles"
+
     def text(self, number: int, positions: Floats, energies: Energies) -> str:
         bridges = [f" {first:3d}{second:3d}" for first, second in self.job.disulfides]
         energy = f"{_total(energies):12.5f}"
@@ -105,6 +109,8 @@ class IntWriter(ConformationWriter):
 
 class XWriter(ConformationWriter):
     """Sites and then side chains, dummies included, in Å (9.1.2)."""
+
+    kind = "unres-x"
 
     def text(
         self,
@@ -133,6 +139,8 @@ class XWriter(ConformationWriter):
 class PdbWriter(ConformationWriter):
     """A MODEL for each conformation, with residues counted from 1 in each chain (9.1.4)."""
 
+    kind = "pdb"
+
     def __init__(self, job: Job) -> None:
         super().__init__(job)
         beads = job.model.beads
@@ -157,6 +165,8 @@ class PdbWriter(ConformationWriter):
 
 
 class Mol2Writer(ConformationWriter):
+    kind = "mol2"
+
     def text(self, number: int, positions: Floats, energies: Energies) -> str:
         beads, bonds = self.job.model.beads, _bonds(self.job)
         residues = np.cumsum(beads.names == "CA")

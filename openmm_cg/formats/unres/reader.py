@@ -21,6 +21,8 @@ from openmm_cg.formats.unres.job import Calculation, Job
 from openmm_cg.formats.unres.maps import read_map
 from openmm_cg.formats.unres.molecule import PROTEIN_MODELS, read_molecule
 from openmm_cg.simulation import Overrides, RunSummary
+from openmm_cg.simulation.platforms import choose_platform
+from openmm_cg.simulation.record import current_record
 
 logger = logging.getLogger(__name__)
 
@@ -28,6 +30,12 @@ logger = logging.getLogger(__name__)
 def run_input(path: Path, overrides: Overrides) -> RunSummary:
     job, calculation = read_input(path, overrides)
     logger.info("The energies are those of our %s model, not of UNRES.", overrides.model)
+    if (record := current_record()) and not _has_dynamics(job.control):
+        record.note(
+            platform=choose_platform(overrides.platform, overrides.threads).name,
+            seed=job.seed,
+            settings={"control": job.control.given, "weights": job.weights.given},
+        )
     return calculation.carry_out(job)
 
 

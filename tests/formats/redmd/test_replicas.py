@@ -36,7 +36,11 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 
 
 def results():
-    return {path.name: path.read_bytes() for path in Path("out").glob("*.*")}
+    return {
+        path.name: path.read_bytes()
+        for path in Path("out").glob("*.*")
+        if path.suffixes != [".run", ".json"]
+    }
 
 
 def alone(*flags, **keywords):

@@ -31,6 +31,7 @@ def _in_scratch_folder(tmp_path, monkeypatch):
 def test_default_names_and_the_last_step(capsys):
     assert run_toy(**RAMP, dcdfreq=40, restartfreq=70, numsteps=120) == 0
     assert {path.name for path in Path().iterdir()} - {"toy.sop", "toy.top", "toy.pdb"} == {
+        "toy.run.json",
         *("energy.toy_1.dat", "energy.toy_1.checkpoint", "pull.toy_1.dat", "toy_1.dcd"),
         *("restart.toy_1.pdb", "toy_1_final.pdb", "toy.ref.pdb"),
     }

@@ -18,10 +18,12 @@ from openmm_cg.formats.redmdstream.optimisation.scoring import Runner, Scoring
 from openmm_cg.formats.redmdstream.optimisation.table import as_text, cells, read_starts
 from openmm_cg.formats.redmdstream.optimisation.tabulation import Tabulation
 from openmm_cg.formats.shared_workers import SharedWorkers, own_cores
-from openmm_cg.simulation import Overrides
+from openmm_cg.simulation import Overrides, RunSummary
 from openmm_cg.simulation.checkpoint import START_AFRESH
 from openmm_cg.simulation.interruption import Interruption
+from openmm_cg.simulation.platforms import choose_platform
 from openmm_cg.simulation.ranks import current_ranks
+from openmm_cg.simulation.record import current_record, recording_in
 
 logger = logging.getLogger(__name__)
 
@@ -30,7 +32,7 @@ def is_optimisation(text: str) -> bool:
     return bool(re.match(r"(?s)(\s|<\?.*?\?>|<!--.*?-->|<!D[^>]*>)*+<OPTIMIZATION\b", text))
 
 
-def run_optimisation(path: Path, overrides: Overrides) -> None:
+def run_optimisation(path: Path, overrides: Overrides) -> RunSummary:
     """All ranks call it. The first writes the files and prints the result."""
     ranks, job = current_ranks(), read_optimisation(path)
     results = _result_files(job)
@@ -40,10 +42,12 @@ def run_optimisation(path: Path, overrides: Overrides) -> None:
         shared = SharedWorkers(workers, ranks)
         if ranks.rank:
             shared.serve()
-            return
+            return RunSummary()
         search = _open_search(job, overrides, shared, results)
         try:
-            found = method.run(search)
+            # The candidates' runs are too many for the record, and most are in other processes.
+            with recording_in(None):
+                found = method.run(search)
         except KeyboardInterrupt as stop:
             signal = getattr(stop, "exit_status", 130) - 128
             raise Interruption("interrupted. Go on with --resume.", signal) from None
@@ -52,8 +56,22 @@ def run_optimisation(path: Path, overrides: Overrides) -> None:
     for result, text in zip(results, _result_texts(job, function, found), strict=False):
         if result:
             replace_file(result, text.encode())
-        print(f"Wrote {result}" if result else text.rstrip())
-    print(f"Wrote {job.files.table}")
+        else:
+            print(text.rstrip())
+    return RunSummary(other_files=[*filter(Path.exists, filter(None, results)), job.files.table])
+
+
+def _begin_record(job: Optimisation, overrides: Overrides, seed: int) -> None:
+    if record := current_record():
+        record.note(
+            platform=choose_platform(overrides.platform, 1).name,
+            seed=seed,
+            settings={"method": job.plan, "problem": job.problem},
+        )
+        record.note_file(job.files.table, "fit-table")
+        record.note_file(job.files.state, "fit-state")
+        record.begin(job.files.table.parent)
+        record.write("running")
 
 
 def _scoring_and_method(
@@ -107,6 +125,7 @@ def _open_search(
     journal.keep_in(files.state)
     # The rows of a resumed search come again as it replays.
     replace_file(files.table, as_text([job.columns], files.separator).encode())
+    _begin_record(job, overrides, journal.seed)
     logger.info("Seed %d; processes: %d", journal.seed, len(shared.places))
 
     def write(rows: Sequence[Row]) -> None:

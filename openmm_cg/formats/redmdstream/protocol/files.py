@@ -6,6 +6,7 @@ from tempfile import TemporaryDirectory
 from typing import Any, TypeVar
 
 from openmm_cg.common.files import check_destination, make_room, replace_file
+from openmm_cg.common.provenance import note_input
 from openmm_cg.formats.redmdstream.nodes import Node
 
 T = TypeVar("T")
@@ -34,6 +35,7 @@ class Files:
 
     def find(self, node: Node, attribute: str = "file") -> Path:
         path = node.input_file(attribute)
+        note_input(path)
         self._inputs[path] = f"the input named on line {node.line}"
         return path
 

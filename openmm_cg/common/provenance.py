@@ -1,0 +1,47 @@
+"""Where a result came from: the versions that made it, and the files that were read."""
+
+import hashlib
+import platform
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.metadata import version
+from pathlib import Path
+
+_LIBRARIES = ("openmm", "llvmlite", "numpy", "scipy", "gemmi", "lxml")
+
+_checksums: dict[Path, str] | None = None
+
+
+def own_version() -> str:
+    return version("openmm-cg")
+
+
+def library_versions() -> dict[str, str]:
+    return {name: version(name) for name in _LIBRARIES}
+
+
+def machine() -> str:
+    return f"Python {platform.python_version()} on {platform.system()} {platform.machine()}"
+
+
+def checksum(path: Path) -> str:
+    """As `sha256sum` gives it."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@contextmanager
+def noting_inputs() -> Iterator[dict[Path, str]]:
+    """Gives the checksum of each file that is read within, as the file was at that moment."""
+    global _checksums
+    outer, _checksums = _checksums, {}
+    try:
+        yield _checksums
+    finally:
+        _checksums = outer
+
+
+def note_input(path: Path) -> None:
+    # A pipe can be read only once.
+    if _checksums is not None and path.absolute() not in _checksums and path.is_file():
+        _checksums[path.absolute()] = checksum(path)

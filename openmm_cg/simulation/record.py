@@ -1,0 +1,219 @@
+"""The JSON record of a job: what ran, on what, from which files and into which.
+
+It is written when the outputs are opened and again at the end, so a job that is killed has one.
+docs/run-record.md gives the format.
+"""
+
+import dataclasses
+import json
+import logging
+import os
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from openmm_cg.common import provenance
+from openmm_cg.common.files import back_up, replace_file
+from openmm_cg.simulation.ranks import current_ranks
+from openmm_cg.simulation.settings import Overrides, RunSettings
+
+logger = logging.getLogger(__name__)
+
+FORMAT = "openmm-cg run record"
+FORMAT_VERSION = 1
+RECORD_ENDING = ".run.json"
+
+# The record must stay small, whatever the size of the model or the length of a protocol.
+_MOST_STAGES = 20
+_MOST_ITEMS = 64
+_SETTINGS = (
+    *("dynamics", "protocols", "first_step", "steps", "initial_temperature", "minimise"),
+    *("rigid_motion_period", "constraint_tolerance"),
+)
+_PACKAGE = Path(__file__).parents[1]
+_OWN_FOLDERS = (_PACKAGE, _PACKAGE.parent / "forcefields")
+
+
+class RunRecord:
+    """Nothing is written before `begin`, so that bad input leaves no trace."""
+
+    def __init__(self, source: Path, overrides: Overrides, inputs: Mapping[Path, str]) -> None:
+        self.dialect = ""
+        self.path: Path | None = None
+        self.has_stopped_early = False
+        self._source, self._overrides, self._inputs = source, overrides, inputs
+        self._start = time.monotonic()
+        self._started = datetime.now(UTC).isoformat(timespec="seconds")
+        self._facts: dict[str, Any] = {"platform": None, "seed": None, "settings": None}
+        self._stages: list[dict[str, Any]] = []
+        self._stage_count = 0
+        self._files: dict[Path, str] = {}
+        self._earlier: list[Any] = []
+        self._has_warned = False
+
+    def note(self, *, platform: str, seed: int, settings: object) -> None:
+        """The facts of the whole job. The first to give them is believed."""
+        if self._facts["platform"] is None:
+            self._facts = {"platform": platform, "seed": seed, "settings": describe(settings)}
+
+    def note_file(self, path: Path, kind: str = "other") -> None:
+        """An output that no run of the loop writes."""
+        self._files.setdefault(path, kind)
+
+    def add_stage(self, runs: Sequence[RunSettings], platform: str, seed: int, steps: int) -> None:
+        """Runs that the loop has just started together."""
+        lead = runs[0]
+        settings = {name: getattr(lead, name) for name in _SETTINGS} | {"steps": steps}
+        self.note(platform=platform, seed=seed, settings=settings)
+        files = [output.path for output in lead.outputs if output.path]
+        self.begin(lead.coupling.folder if lead.coupling else _folder_of(files))
+        self._stage_count += 1
+        if self._stage_count > _MOST_STAGES:
+            return
+        stage = {"platform": platform, "seed": seed, "settings": describe(settings)}
+        stage["model"] = {"beads": len(lead.model.beads), "terms": list(lead.model.terms)}
+        stage["coupling"] = lead.coupling and {
+            "folder": self._relative(lead.coupling.folder),
+            "period": lead.coupling.period,
+            "states": lead.coupling.identity(),
+        }
+        self._stages.append(stage | {"runs": [self._describe_run(run) for run in runs]})
+        self.write("running")
+
+    def begin(self, folder: Path = Path()) -> None:
+        """Settle the record's place, and move an earlier one away or take over its history."""
+        if self.path:
+            return
+        self.path = folder / f"{Path(self._source.name.removesuffix('.gz')).stem}{RECORD_ENDING}"
+        if current_ranks().rank == 0:
+            with self._warning_of_failure():
+                self._earlier = _history(self.path) if self._overrides.resume else []
+                if not self._earlier:
+                    back_up([self.path])
+
+    def write(self, status: str) -> None:
+        if self.path is None or current_ranks().rank:
+            return
+        staged = {file["path"] for s in self._stages for run in s["runs"] for file in run["files"]}
+        files = [{"path": self._relative(path), "kind": kind} for path, kind in self._files.items()]
+        content = {
+            "format": FORMAT,
+            "version": FORMAT_VERSION,
+            "openmm-cg": provenance.own_version(),
+            "machine": provenance.machine(),
+            "libraries": provenance.library_versions(),
+            "input": self._relative(self._source),
+            "dialect": self.dialect,
+            "options": dataclasses.asdict(self._overrides),
+            "ranks": current_ranks().size,
+            "status": status,
+            "started": self._started,
+            "seconds": round(time.monotonic() - self._start, 1),
+            "earlier": self._earlier,
+            **self._facts,
+            "inputs": [
+                {"path": self._relative(path), "sha256": checksum}
+                for path, checksum in self._inputs.items()
+                if path.exists() and not any(map(path.is_relative_to, _OWN_FOLDERS))
+            ],
+            "stage_count": self._stage_count,
+            "stages": self._stages,
+            "files": [file for file in files if file["path"] not in staged],
+        }
+        with self._warning_of_failure():
+            replace_file(self.path, f"{json.dumps(content, indent=1)}\n".encode())
+
+    def _describe_run(self, run: RunSettings) -> dict[str, Any]:
+        files = [
+            {"path": self._relative(each.path), "kind": each.writer.kind, "period": each.period}
+            for each in run.outputs
+            if each.path
+        ]
+        return {"number": run.trajectory, "files": files}
+
+    def _relative(self, path: Path) -> str:
+        """From the record's folder, so that a run can be moved or sent on."""
+        assert self.path
+        return os.path.relpath(path.parent.resolve() / path.name, self.path.parent.resolve())
+
+    @contextmanager
+    def _warning_of_failure(self) -> Iterator[None]:
+        """The record is not worth a run, and must not hide the reason why one has failed."""
+        try:
+            yield
+        except OSError as error:
+            if not self._has_warned:
+                logger.warning("%s could not be written (%s).", self.path, error.strerror)
+            self._has_warned = True
+
+
+_current: RunRecord | None = None
+
+
+def current_record() -> RunRecord | None:
+    return _current
+
+
+@contextmanager
+def recording_in(record: RunRecord | None) -> Iterator[None]:
+    """Runs within are noted in this record, or in none."""
+    global _current
+    outer, _current = _current, record
+    try:
+        yield
+    finally:
+        _current = outer
+
+
+@contextmanager
+def recorded(source: Path, overrides: Overrides) -> Iterator[RunRecord]:
+    """Keep the record of the job that the file `source` describes."""
+    with provenance.noting_inputs() as inputs:
+        record = RunRecord(source, overrides, inputs)
+        try:
+            with recording_in(record):
+                yield record
+        except BaseException as error:
+            record.write("stopped" if isinstance(error, KeyboardInterrupt) else "failed")
+            raise
+        record.begin()
+        record.write("stopped" if record.has_stopped_early else "finished")
+
+
+def describe(value: Any) -> Any:
+    """Settings as JSON can hold them. Long lists are only counted."""
+    if isinstance(value, np.ndarray | np.generic):
+        return describe(value.tolist()) if value.size <= _MOST_ITEMS else f"{value.size} values"
+    if isinstance(value, float) and not np.isfinite(value):
+        return str(value)
+    if value is None or isinstance(value, bool | int | float | str):
+        return value
+    if dataclasses.is_dataclass(value):
+        names = (field.name for field in dataclasses.fields(value) if field.init)
+        fields = {name: getattr(value, name) for name in names if not name.startswith("_")}
+        return {"kind": type(value).__name__} | describe(fields)
+    if isinstance(value, Mapping):
+        return {str(name): describe(each) for name, each in value.items()}
+    if isinstance(value, Sequence):
+        return list(map(describe, value)) if len(value) <= _MOST_ITEMS else f"{len(value)} values"
+    return str(value) if isinstance(value, Path) else {"kind": type(value).__name__}
+
+
+def _folder_of(files: Sequence[Path]) -> Path:
+    """The one that holds all of these; of several, the working directory."""
+    folders = {path.parent for path in files if path.is_file() or not path.exists()}
+    return folders.pop() if len(folders) == 1 else Path()
+
+
+def _history(path: Path) -> list[Any]:
+    """What a record says of the parts of its job so far. Nothing, if it cannot be read."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        content = json.loads(path.read_bytes())
+        names = ("openmm-cg", "machine", "platform", "ranks", "status", "started", "seconds")
+        return [*content["earlier"], {name: content[name] for name in names}]
+    return []
