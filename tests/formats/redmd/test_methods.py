@@ -142,5 +142,5 @@ def test_a_run_with_rigid_bonds_resumes_exactly(changes):
     assert run_control("--steps", "4", **run, xyz_file="whole.xyz") == 0
     assert run_control("--steps", "2", **run, xyz_file="parts.xyz") == 0
     assert run_control("--steps", "4", "--resume", **run, xyz_file="parts.xyz") == 0
-    assert not list(Path().glob("*.backup1.[!j]*"))
+    assert not list(Path().glob("parts*backup*"))
     np.testing.assert_array_equal(xyz_frames("parts.xyz"), xyz_frames("whole.xyz"))
