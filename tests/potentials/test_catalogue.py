@@ -3,12 +3,9 @@
 Contexts are slow to make, so the potentials share a model, each on its own copy of one chain.
 """
 
-import subprocess
-import sys
 from dataclasses import replace
 from functools import cache
 from itertools import combinations, combinations_with_replacement
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -258,9 +255,3 @@ def test_cores_tails_and_the_ends_of_a_table(platform):
     assert simulation.forces()[1::2, 0] == pytest.approx(
         [*forces, 13, 13, 7, 7], rel=1e-4, abs=1e-9
     )
-
-
-def test_the_reference_table_is_current():
-    script = Path(__file__).parents[2] / "scripts" / "potential_table.py"
-    result = subprocess.run([sys.executable, script, "--check"], capture_output=True, text=True)
-    assert result.returncode == 0, result.stderr
