@@ -7,41 +7,73 @@ from itertools import islice
 
 from lxml import etree
 
+from openmm_cg.common import limits
 from openmm_cg.common.errors import InputError
-from openmm_cg.common.text import PathLike, decode, read_bytes, read_text
+from openmm_cg.common.text import PathLike, read_text
 
 Element = etree._Element
 
 _DECLARATION = re.compile(r"\A\s*<\?xml[^>]*\?>")
+_BEFORE_DOCTYPE = re.compile(r"(?:\s+|<!--.*?-->|<\?.*?\?>)*+(?=<!DOCTYPE)", re.DOTALL)
+_DOCTYPE_OF_NAMES = re.compile(r"""<!DOCTYPE(?:[^\[>"']|"[^"]*"|'[^']*')*+(?:\[\s*]\s*)?>""")
 _MARKUP = re.compile(r"<!--.*?-->|<!\[CDATA\[.*?]]>|<\?.*?\?>|(<[^/!])", re.DOTALL)
 
 
-def xml_events(path: PathLike) -> Iterator[tuple[str, Element]]:
+def xml_events(path: PathLike, text: str | None = None) -> Iterator[tuple[str, Element]]:
     """("start", element) and ("end", element), in the order of the file, without comments.
 
-    To read a large file in little memory, call `discard` on each element at its end.
+    To read a large file in little memory, call `discard` on each element at its end. Give the
+    file's `text` if it has been read already.
     """
-    # We decode, so the declaration, which editors leave stale, must not speak of encodings.
-    text = _DECLARATION.sub(lambda match: "\n" * match[0].count("\n"), decode(read_bytes(path)))
-    source = io.BytesIO(text.encode())
+    source = io.BytesIO(_without_prolog(text or read_text(path), path).encode())
     del text
+    events = etree.iterparse(
+        source,
+        events=("start", "end"),
+        remove_comments=True,
+        remove_pis=True,
+        resolve_entities=False,
+        no_network=True,
+    )
+    depth = 0
     try:
-        yield from etree.iterparse(
-            source,
-            events=("start", "end"),
-            remove_comments=True,
-            remove_pis=True,
-            resolve_entities=False,
-            no_network=True,
-        )
+        for event in events:
+            depth += 1 if event[0] == "start" else -1
+            if depth > limits.XML_DEPTH:
+                problem = f"tags are nested more than {limits.XML_DEPTH} deep"
+                raise InputError(
+                    problem, "Close those that are left open.", path, line_of(event[1])
+                )
+            yield event
     except etree.XMLSyntaxError as error:
-        problem = re.sub(r", line \d+, column \d+$", "", error.msg)
-        raise InputError(
-            f"this is not well-formed XML ({problem})",
-            "Close every tag and quote every value.",
-            path,
-            error.lineno or None,
-        ) from None
+        # The log has the cause; the exception may speak only of what followed from it.
+        first = next(iter(events.error_log.filter_from_errors()), None)
+        problem, line = (first.message, first.line) if first else (error.msg, error.lineno)
+        remedy = "Close every tag and quote every value."
+        if "entity" in problem.lower():
+            remedy = "Entities are never loaded: write the text itself, and &amp; for &."
+        problem = f"this is not well-formed XML ({problem.strip()})"
+        raise InputError(problem, remedy, path, line or None) from None
+
+
+def _without_prolog(text: str, path: PathLike) -> str:
+    """The parser sees no DOCTYPE, so it knows no entity and refuses each reference to one."""
+    # We decode, so the declaration, which editors leave stale, must not speak of encodings.
+    text = _DECLARATION.sub(_line_ends, text)
+    if before := _BEFORE_DOCTYPE.match(text):
+        doctype = _DOCTYPE_OF_NAMES.match(text, before.end())
+        if not doctype or _BEFORE_DOCTYPE.match(text, doctype.end()):
+            raise InputError(
+                "the DOCTYPE declares entities or defaults, which are never loaded",
+                "Remove it, and write each value where it is used.",
+                *(path, before[0].count("\n") + 1),
+            )
+        text = before[0] + _line_ends(doctype) + text[doctype.end() :]
+    return text
+
+
+def _line_ends(match: re.Match[str]) -> str:
+    return " " + "\n" * match[0].count("\n")
 
 
 def read_xml(path: PathLike) -> Element:

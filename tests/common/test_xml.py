@@ -19,12 +19,42 @@ def test_malformed_xml_names_the_line(tmp_path):
     assert caught.value.line == 3
 
 
-def test_an_entity_loads_no_file(tmp_path):
+@pytest.mark.parametrize(
+    "text",
+    [
+        '<!DOCTYPE a [<!ENTITY e SYSTEM "{other}">]><a>&e;</a>',
+        '<!DOCTYPE a [<!ENTITY % e SYSTEM "{other}"> %e;]><a/>',
+        '<!-- c --><!DOCTYPE a [<!ENTITY e "x"><!ENTITY f "&e;&e;">]><a b="&f;"/>',
+        '<!DOCTYPE a><!DOCTYPE a [<!ENTITY e "x">]><a>&e;</a>',
+        '<!DOCTYPE a [<!ATTLIST a b CDATA "1">]><a/>',
+        '<!DOCTYPE a SYSTEM "{other}"><a>&e;</a>',
+        '<!DOCTYPE a SYSTEM "{other}"><a b="1&e;"/>',
+        "<a>&e;</a>",
+    ],
+)
+def test_entities_are_refused_and_never_dropped(tmp_path, text):
     other = tmp_path / "other"
-    other.write_text("content")
-    text = f'<!DOCTYPE a [<!ENTITY e SYSTEM "{other.as_uri()}">]><a>&e;</a>'
-    (tmp_path / "file").write_text(text)
-    assert "content" not in "".join(read_xml(tmp_path / "file").itertext())
+    other.write_text('<!ENTITY e "content">')
+    (tmp_path / "file").write_text('<?xml version="1.0"?>\n' + text.format(other=other.as_uri()))
+    with pytest.raises(InputError, match="never loaded") as caught:
+        read_xml(tmp_path / "file")
+    assert caught.value.line == 2
+
+
+def test_a_doctype_that_only_names_a_dtd_is_passed_over(tmp_path):
+    (tmp_path / "a.dtd").write_text('<!ATTLIST a b CDATA "1">')
+    (tmp_path / "file").write_text(f'<!DOCTYPE a\nSYSTEM "{tmp_path}/a.dtd">\n<a>&lt;&#65;</a>')
+    root = read_xml(tmp_path / "file")
+    assert (root.text, root.get("b"), line_of(root)) == ("<A", None, 3)
+
+
+@pytest.mark.parametrize("depth", [101, 100_000])
+def test_nesting_is_limited(tmp_path, depth):
+    (tmp_path / "file").write_text("<a>" * 100 + "</a>" * 100)
+    assert len(list(read_xml(tmp_path / "file").iter())) == 100
+    (tmp_path / "file").write_text("<a>" * depth + "</a>" * depth)
+    with pytest.raises(InputError, match="nested more than 100 deep"):
+        read_xml(tmp_path / "file")
 
 
 def test_discarded_elements_leave_the_tree(tmp_path):
