@@ -40,20 +40,24 @@ def xml_events(path: PathLike, text: str | None = None) -> Iterator[tuple[str, E
         for event in events:
             depth += 1 if event[0] == "start" else -1
             if depth > limits.XML_DEPTH:
-                problem = f"tags are nested more than {limits.XML_DEPTH} deep"
-                raise InputError(
-                    problem, "Close those that are left open.", path, line_of(event[1])
-                )
+                raise _too_deep(path, line_of(event[1]))
             yield event
     except etree.XMLSyntaxError as error:
         # The log has the cause; the exception may speak only of what followed from it.
         first = next(iter(events.error_log.filter_from_errors()), None)
         problem, line = (first.message, first.line) if first else (error.msg, error.lineno)
+        if problem.startswith("Excessive depth"):  # libxml2 reads ahead, and has a limit of its own
+            raise _too_deep(path, line) from None
         remedy = "Close every tag and quote every value."
         if "entity" in problem.lower():
             remedy = "Entities are never loaded: write the text itself, and &amp; for &."
         problem = f"this is not well-formed XML ({problem.strip()})"
         raise InputError(problem, remedy, path, line or None) from None
+
+
+def _too_deep(path: PathLike, line: int | None) -> InputError:
+    problem = f"tags are nested more than {limits.XML_DEPTH} deep"
+    return InputError(problem, "Close those that are left open.", path, line)
 
 
 def _without_prolog(text: str, path: PathLike) -> str:
