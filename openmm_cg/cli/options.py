@@ -25,6 +25,40 @@ def add_platform(parser: argparse.ArgumentParser, default: str) -> None:
     )
 
 
+def add_model_options(parser: argparse.ArgumentParser) -> None:
+    """Those that shape a model as it is built. `model_settings` reads the second."""
+    parser.add_argument("--assembly", metavar="ID", help="build this biological assembly")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        type=_setting,
+        metavar="KEY=VALUE",
+        dest="settings",
+        help="change a setting of the model or a variable of the topology, or add charges with "
+        "charges=true; may be repeated",
+    )
+
+
+def model_settings(options: argparse.Namespace) -> dict[str, str]:
+    settings: dict[str, str] = {}
+    for key, value in options.settings:
+        if settings.setdefault(key, value) != value:
+            raise InputError(f"--set gives '{key}' two values", "Remove one of them.")
+    return settings
+
+
+def _setting(word: str) -> tuple[str, str]:
+    key, _, value = map(str.strip, word.partition("="))
+    if not key or not value:
+        raise argparse.ArgumentTypeError(f"'{word}' is not of the form KEY=VALUE")
+    if key == "structure":
+        raise argparse.ArgumentTypeError("'structure' is not a setting")
+    if key in ("assembly", "model"):
+        raise argparse.ArgumentTypeError(f"'{key}' is not a setting; use --{key}")
+    return key, value
+
+
 def length(word: str) -> float:
     """A positive length in Å, as nm."""
     try:

@@ -6,7 +6,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from openmm_cg.cli.options import Commands, add_command, add_platform, whole_number
+from openmm_cg.cli.options import (
+    Commands,
+    add_command,
+    add_model_options,
+    add_platform,
+    model_settings,
+    whole_number,
+)
 
 if TYPE_CHECKING:
     from openmm_cg.simulation import RunSummary
@@ -15,7 +22,7 @@ _MOST_FILES_LISTED = 12
 
 
 def register(commands: Commands) -> None:
-    _configure(add_command(commands, "run", "Run the simulation that an input file describes."))
+    _configure(add_command(commands, "run", "Run an input file, or a model of a structure."))
     for old_name in ("RedMD", "RedMDStream"):
         _configure(add_command(commands, old_name, "The same as `run`."))
 
@@ -26,7 +33,7 @@ def _configure(parser: argparse.ArgumentParser) -> None:
         type=Path,
         metavar="FILE",
         help="a RedMD control file, a SOP-GPU configuration, "
-        "a RedMDStream protocol or optimisation, or an UNRES input",
+        "a RedMDStream protocol or optimisation, an UNRES input, or a structure or sequence",
     )
     add_platform(parser, default="auto")
     parser.add_argument(
@@ -39,12 +46,16 @@ def _configure(parser: argparse.ArgumentParser) -> None:
         "--resume", action="store_true", help="go on from the last checkpoint to the original total"
     )
     parser.add_argument(
-        "--model", metavar="NAME", help="for an UNRES input: the model to run, such as united or go"
+        "--model",
+        metavar="NAME",
+        help="the model, such as go, for a structure or an UNRES input",
     )
+    add_model_options(parser)
     parser.set_defaults(command=_run)
 
 
 def _run(options: argparse.Namespace) -> None:
+    from openmm_cg.formats.redmd.recommended import Recipe
     from openmm_cg.formats.runs import carry_out
     from openmm_cg.simulation import Overrides, joined_ranks
 
@@ -55,8 +66,9 @@ def _run(options: argparse.Namespace) -> None:
         resume=options.resume,
         model=options.model,
     )
+    recipe = Recipe(options.assembly, model_settings(options))
     with joined_ranks() as ranks:
-        summaries = ranks.allgather(carry_out(options.file, overrides))
+        summaries = ranks.allgather(carry_out(options.file, overrides, recipe))
     if ranks.rank == 0:
         if any(each.runs for each in summaries):
             _print_speed(summaries)

@@ -7,10 +7,18 @@ from pathlib import Path
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.text import read_text
 from openmm_cg.formats.redmd.control import is_control_file
+from openmm_cg.formats.redmd.recommended import (
+    NO_RECIPE,
+    Recipe,
+    control_file_for,
+    is_molecule,
+    write_input,
+)
 from openmm_cg.formats.redmd.run import read_control_runs
 from openmm_cg.formats.sopgpu.run import is_configuration, read_sop_runs
 from openmm_cg.formats.unres.control import is_input as is_unres_input
 from openmm_cg.simulation import Overrides, RunSettings, RunSummary, checkpoint_beside, run
+from openmm_cg.simulation.ranks import current_ranks
 from openmm_cg.simulation.record import RunRecord, recorded
 
 
@@ -30,21 +38,35 @@ DIALECTS = (
 )
 
 
-def carry_out(path: Path, overrides: Overrides) -> RunSummary:
-    """Do all that a file of any kind asks for.
+def carry_out(path: Path, overrides: Overrides, recipe: Recipe = NO_RECIPE) -> RunSummary:
+    """Do all that a file of any kind asks for, and keep a record of it.
 
-    The larger dialects are imported only for their own files, so that other runs start sooner.
+    A structure asks for nothing, so a control file is first written for it.
     """
+    text, structure, written = read_text(path), None, []
+    if is_molecule(path, text) and not is_unres_input(text):
+        structure, path = path, control_file_for(path, overrides.model)
+    elif recipe:
+        problem = "--assembly and --set are for structures, and this is not one"
+        raise InputError(problem, "Leave them out, or give them to `openmm-cg build`.", path)
+    del text
     with recorded(path, overrides) as record:
+        if structure:
+            if current_ranks().rank == 0:
+                written = write_input(structure, path, recipe, overrides)
+            current_ranks().allgather(None)
+            overrides = replace(overrides, model=None)
         summary = _carry_out(path, overrides, record)
         for file in (*summary.record_counts, *summary.other_files):
             record.note_file(file)
+    summary.other_files += written
     if record.path and record.path.exists():
         summary.other_files.append(record.path)
     return summary
 
 
 def _carry_out(path: Path, overrides: Overrides, record: RunRecord) -> RunSummary:
+    """The larger dialects are imported late, so that other runs start sooner."""
     text = read_text(path)
     if is_unres_input(text):
         from openmm_cg.formats.unres.reader import run_input
@@ -52,7 +74,7 @@ def _carry_out(path: Path, overrides: Overrides, record: RunRecord) -> RunSummar
         record.dialect = "UNRES"
         return run_input(path, overrides)
     if overrides.model is not None:
-        problem = "--model is for UNRES inputs, and this is not one"
+        problem = "--model is for structures and UNRES inputs, and this is neither"
         remedy = "Leave it out. In an UNRES input, line 2 is the control card, with SEED=number."
         raise InputError(problem, remedy, path)
     if text.lstrip().startswith("<"):
@@ -80,7 +102,7 @@ def _dialect_of(path: Path) -> Dialect:
             return dialect
     raise InputError(
         f"this is not {' or '.join(sorted(dialect.name for dialect in DIALECTS))}, "
-        "nor a RedMDStream protocol or optimisation, nor an UNRES input",
+        "nor a RedMDStream protocol or optimisation, nor an UNRES input, nor a structure",
         "To run a model, name it in a control file, on a line such as 'xml model.sxml'.",
         path,
     )

@@ -143,7 +143,7 @@ def test_a_model_must_be_chosen_and_fit(capsys):
     assert run_input(model="dna") == 2
     assert "not one of our protein models" in capsys.readouterr().err
     assert run_input(write_control()) == 2
-    assert "--model is for UNRES inputs" in capsys.readouterr().err
+    assert "--model is for structures and UNRES inputs" in capsys.readouterr().err
 
 
 def test_our_pdb_is_read_back_with_unres_pdb():
