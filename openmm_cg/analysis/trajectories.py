@@ -1,5 +1,6 @@
-"""Trajectories in DCD, PDB or XYZ format, read a chunk of frames at a time."""
+"""Trajectories in DCD, XTC, PDB or XYZ format, read a chunk of frames at a time."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -14,6 +15,7 @@ from openmm_cg.common.errors import InputError
 from openmm_cg.common.text import PathLike
 from openmm_cg.common.units import ANGSTROM
 from openmm_cg.model import Beads
+from openmm_cg.model.structure_files import topology_candidates, topology_stem
 
 _POSITIONS_IN_CHUNK = 200_000
 
@@ -63,29 +65,49 @@ class Trajectory:
 
 
 def read_trajectory(path: PathLike, topology: PathLike | Beads | None = None) -> Trajectory:
-    """A DCD, PDB or XYZ trajectory, told apart by content.
+    """A DCD, XTC, PDB or XYZ trajectory, told apart by content, or one structure in mmCIF.
 
-    `topology` labels the beads: a model's beads, or a PDB file of them. By default a PDB file
-    labels its own, and `run.dcd` or `run.xyz` takes `run.topology.pdb` if that lies beside it.
+    `topology` labels the beads: a model's beads, or a PDB or mmCIF file of them. The default is the
+    topology that the run wrote beside the trajectory. Without one, a PDB file labels its own.
     """
     path = Path(path)
     read = files.reader_for(path)
     first = next(read(path), None)
     if first is None or not len(first.angstroms):
-        raise InputError("the file holds no frame", "Give a DCD, PDB or XYZ trajectory.", path)
+        raise InputError("the file holds no frame", "Give a DCD, XTC, PDB or XYZ trajectory.", path)
     _check_finite(first, 0, path)
-    beside = path.with_name(f"{path.stem}.topology.pdb")
-    if topology is None and read is not files.pdb_snapshots and beside.is_file():
-        topology = beside
+    is_pdb = read is files.pdb_snapshots
     if topology is None:
-        beads = _beads_of(first, read is files.pdb_snapshots)
+        beads = _beads_beside(path, len(first.angstroms), is_needed=not is_pdb) or _beads_of(
+            first, is_pdb
+        )
     else:
         beads = topology if isinstance(topology, Beads) else read_trajectory(topology).beads
-    if len(beads) != len(first.angstroms):
         source = "the model" if isinstance(topology, Beads) else f"'{topology}'"
-        problem = f"a frame has {len(first.angstroms)} beads, and {source} has {len(beads)}"
-        raise InputError(problem, "Give the topology of this run.", path)
+        if len(beads) != len(first.angstroms):
+            raise _misfit(path, len(first.angstroms), source, beads)
     return Trajectory(path, beads, first.angstroms * ANGSTROM, read)
+
+
+def _beads_beside(path: Path, count: int, *, is_needed: bool) -> Beads | None:
+    """From run.topology.pdb or .cif for run.dcd; from an ensemble's topology for state_3.dcd."""
+    own = topology_candidates(topology_stem(path))
+    is_numbered = re.search(r"_\d+$", path.stem)
+    shared = topology_candidates(path.with_name("topology")) if is_numbered else []
+    misfit = None
+    for candidate in (each for each in own + shared if each.suffix != ".psf"):
+        if len(beads := read_trajectory(candidate).beads) == count:
+            return beads
+        if is_needed and candidate in own:
+            misfit = _misfit(path, count, f"'{candidate}'", beads)
+    if misfit:
+        raise misfit
+    return None
+
+
+def _misfit(path: Path, count: int, source: str, beads: Beads) -> InputError:
+    problem = f"a frame has {count} beads, and {source} has {len(beads)}"
+    return InputError(problem, "Give the topology of this run.", path)
 
 
 def _check_finite(snapshot: files.Snapshot, number: int, path: Path) -> None:
@@ -95,27 +117,36 @@ def _check_finite(snapshot: files.Snapshot, number: int, path: Path) -> None:
 
 
 def _beads_of(first: files.Snapshot, is_pdb: bool) -> Beads:
+    if atoms := first.records:
+        labels = atoms.names, atoms.residue_names, atoms.numbers, atoms.insertion_codes
+        names, residue_names, numbers, codes, chains = *labels, atoms.chains
+    else:
+        names, residue_names, numbers, codes, chains = _labels_in_rows(first, is_pdb)
+    breaks = (chains[1:] != chains[:-1]) | ~np.isin(np.diff(numbers), (0, 1))
+    return Beads(
+        positions=first.angstroms * ANGSTROM,
+        masses=np.ones(len(names)),
+        names=names,
+        residue_names=residue_names,
+        residue_numbers=numbers,
+        insertion_codes=codes,
+        chains=chains,
+        fragments=np.cumsum(np.concatenate([[0], breaks])),
+        molecules=np.zeros(len(names), np.int64),
+    )
+
+
+def _labels_in_rows(first: files.Snapshot, is_pdb: bool) -> tuple[np.ndarray, ...]:
     count = len(first.angstroms)
 
     def column(start: int, end: int) -> np.ndarray:
         return np.array([row[start:end].strip() for row in first.rows] if is_pdb else [""] * count)
 
-    names = [row.split()[0] for row in first.rows] or [""] * count
+    leads = np.array([row.split()[0] for row in first.rows] or [""] * count)
     words = column(22, 26).tolist()
     numbers = np.array(
         [int(word) if word.removeprefix("-").isdecimal() else n for n, word in enumerate(words, 1)]
     )
     # Our PDB files keep a chain's full label in the segment columns.
     chains = np.where(column(72, 76) != "", column(72, 76), column(21, 22))
-    breaks = (chains[1:] != chains[:-1]) | ~np.isin(np.diff(numbers), (0, 1))
-    return Beads(
-        positions=first.angstroms * ANGSTROM,
-        masses=np.ones(count),
-        names=column(12, 16) if is_pdb else np.array(names),
-        residue_names=column(17, 20),
-        residue_numbers=numbers,
-        insertion_codes=column(26, 27),
-        chains=chains,
-        fragments=np.cumsum(np.concatenate([[0], breaks])),
-        molecules=np.zeros(count, np.int64),
-    )
+    return column(12, 16) if is_pdb else leads, column(17, 21), numbers, column(26, 27), chains

@@ -1,7 +1,7 @@
 """The frames of each trajectory format, one at a time.
 
-MDTraj reads DCD. Its PDB reader holds a whole file as objects, and its XYZ reader drops times and
-names, so those two are read here.
+MDTraj reads DCD and XTC. Its PDB reader holds a whole file as objects, and its XYZ reader drops
+times and names, so those two are read here.
 """
 
 import ctypes
@@ -19,14 +19,17 @@ from typing import NamedTuple
 import numpy as np
 
 from openmm_cg.common.arrays import Floats
-from openmm_cg.common.errors import InputError
+from openmm_cg.common.errors import InputError, placed_at
+from openmm_cg.common.frame_formats import is_xtc, xtc
 from openmm_cg.common.text import parse_float, parse_int, read_text
-from openmm_cg.common.units import AKMA_TIME
+from openmm_cg.common.units import AKMA_TIME, ANGSTROM
+from openmm_cg.structure.entry import Records
+from openmm_cg.structure.read import read_entry
 
 logger = logging.getLogger(__name__)
 
 _DCD_CONTROL_SIZE = 92
-_DCD_FRAMES_AT_ONCE = 32
+_FRAMES_AT_ONCE = 32
 _XYZ_TIME = re.compile(r"time \[ps\]:\s*([0-9]+\.?[0-9]*)\s*$")
 
 
@@ -36,13 +39,37 @@ class Snapshot(NamedTuple):
     rows: Sequence[str] = ()
     """In a text file, the line of each bead."""
     line: int | None = None
+    records: Records | None = None
+    """In an mmCIF file, the labels of the beads."""
 
 
 def reader_for(path: Path) -> Callable[[Path], Iterator[Snapshot]]:
     if b"CORD" in _head(path)[4:12] or path.suffix.lower() == ".dcd":
         return dcd_snapshots
-    first = next((text for _, text in _lines(path) if text.strip()), "")
-    return xyz_snapshots if first.strip().isdecimal() else pdb_snapshots
+    if _head(path).startswith(xtc.MAGIC) or (is_xtc(path) and path.is_file()):
+        return xtc_snapshots
+    lines = (text.strip() for _, text in _lines(path))
+    first = next((text for text in lines if text and not text.startswith("#")), "")
+    if first.lower().startswith("data_"):
+        return mmcif_snapshots
+    return xyz_snapshots if first.isdecimal() else pdb_snapshots
+
+
+def xtc_snapshots(path: Path) -> Iterator[Snapshot]:
+    file = xtc.XtcFile(path)
+    for start in range(0, len(file), _FRAMES_AT_ONCE):
+        positions, times = file.read(range(len(file))[start : start + _FRAMES_AT_ONCE])
+        yield from map(Snapshot, positions / ANGSTROM, times.tolist())
+    if file.is_cut_short:
+        logger.warning("%s: the last frame is cut short, and is left out.", path)
+
+
+def mmcif_snapshots(path: Path) -> Iterator[Snapshot]:
+    with placed_at(path):
+        entry = read_entry(str(path))
+    if entry.model_count > 1:
+        logger.warning("%s: reading the first of %d models", path, entry.model_count)
+    yield Snapshot(entry.records.positions, records=entry.records)
 
 
 def dcd_snapshots(path: Path) -> Iterator[Snapshot]:
@@ -57,7 +84,7 @@ def dcd_snapshots(path: Path) -> Iterator[Snapshot]:
     time, interval = _dcd_clock(_head(path))
     number = 0
     with file:
-        while len(block := file.read(_DCD_FRAMES_AT_ONCE)[0]):
+        while len(block := file.read(_FRAMES_AT_ONCE)[0]):
             for angstroms in block.astype(np.float64):
                 yield Snapshot(angstroms, time + number * interval)
                 number += 1

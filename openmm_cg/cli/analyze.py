@@ -16,13 +16,13 @@ if TYPE_CHECKING:
 
 def register(commands: Commands) -> None:
     parser = add_command(commands, "analyze", "Print RMSD and other observables of a trajectory.")
-    parser.add_argument("trajectory", type=Path, metavar="TRAJECTORY", help="DCD, PDB or XYZ")
+    parser.add_argument("trajectory", type=Path, metavar="TRAJECTORY", help="DCD, XTC, PDB or XYZ")
     labels = parser.add_mutually_exclusive_group()
     labels.add_argument(
         "--model", type=Path, metavar="FILE", help="the run's .sxml: labels, masses and reference"
     )
     labels.add_argument(
-        "--topology", type=Path, metavar="FILE", help="a PDB file that labels the beads"
+        "--topology", type=Path, metavar="FILE", help="a PDB or mmCIF file that labels the beads"
     )
     parser.add_argument(
         "--reference",

@@ -19,7 +19,7 @@ def register(commands: Commands) -> None:
         return _add_shared(add_command(actions, name, summary))
 
     _add_temperatures(action("summary", "Mixing, energy and heat capacity (the default)."))
-    action("sort", "Write one DCD file for each state.")
+    action("sort", "Write one trajectory for each state.")
     mean = action("mean", "The mean of an observable against temperature.")
     _add_observable(mean)
     _add_temperatures(mean)
@@ -81,7 +81,7 @@ def _add_observable(parser: argparse.ArgumentParser) -> None:
         "--model", type=Path, metavar="FILE", help="the run's .sxml: labels, masses and reference"
     )
     parser.add_argument(
-        "--reference", type=Path, metavar="FILE", help="default: the model, else topology.pdb"
+        "--reference", type=Path, metavar="FILE", help="default: the model, else the topology"
     )
     parser.add_argument(
         "--contact-cutoff", type=length, default="8", metavar="Å", help="default: %(default)s"

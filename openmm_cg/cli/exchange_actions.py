@@ -14,23 +14,25 @@ if TYPE_CHECKING:
     from openmm_cg.analysis.exchange import ExchangeAnalysis
     from openmm_cg.analysis.exchange.results import Measured, Results
     from openmm_cg.analysis.observables import Observable
-    from openmm_cg.common.arrays import Floats
 
 logger = logging.getLogger(__name__)
 
 
 def carry_out(options: Namespace) -> None:
     from openmm_cg.analysis.exchange import ExchangeAnalysis, results
+    from openmm_cg.analysis.exchange.frames import topology_in
+    from openmm_cg.model.structure_files import topology_candidates, with_positions
 
     analysis = ExchangeAnalysis(options.folder, options.discard)
     output, state = options.output or options.folder / "analysis", options.state
-    topology = options.folder / "topology.pdb"
+    topology = topology_in(options.folder)
     structures = {}
     match options.action:
         case "sort":
             paths = analysis.sort(output)
             found = results.Results("\n".join(map(str, paths)), {"sorted": analysis.frame_index()})
-            structures["topology"] = read_bytes(topology)
+            for path in topology_candidates(topology.with_suffix("")):
+                structures[path.name] = read_bytes(path)
         case "mean":
             found = results.mean(analysis, _measure(analysis, options), options.temperatures, state)
         case "profile":
@@ -40,8 +42,11 @@ def carry_out(options: Namespace) -> None:
             kelvin = options.temperature
             clusters = analysis.clusters(kelvin, options.cutoff, most=options.most, state=state)
             found = results.clusters(clusters, kelvin)
+            text, ending = read_text(topology), topology.suffix
             for number, cluster in enumerate(clusters):
-                structures[f"cluster_{number}_{kelvin:g}K"] = _moved(topology, cluster.positions)
+                centred = cluster.positions - cluster.positions.mean(axis=0)
+                moved = with_positions(text, ending, centred)
+                structures[f"cluster_{number}_{kelvin:g}K{ending}"] = moved.encode()
         case "ladder":
             ladder = analysis.ladder(options.acceptance, low=options.low, high=options.high)
             found = results.ladder(ladder)
@@ -63,11 +68,12 @@ def _measure(analysis: "ExchangeAnalysis", options: Namespace) -> "Measured":
 
 def _observable(options: Namespace) -> "Observable":
     from openmm_cg.analysis import observables, read_trajectory
+    from openmm_cg.analysis.exchange.frames import topology_in
     from openmm_cg.formats import load
     from openmm_cg.formats.measurements import numbered_distance, read_reference
 
     labels = load(options.model).beads if options.model else None
-    topology = read_trajectory(options.folder / "topology.pdb", labels)
+    topology = read_trajectory(topology_in(options.folder), labels)
     beads = topology.beads
     reference = (
         read_reference(options.reference, len(beads)) if options.reference else beads.positions
@@ -82,24 +88,11 @@ def _observable(options: Namespace) -> "Observable":
     return numbered_distance(topology, *options.distance)
 
 
-def _moved(topology: Path, positions: "Floats") -> bytes:
-    """The topology's PDB file, with its beads at these positions."""
-    from openmm_cg.simulation.pdb import COORDINATE, fill_in
-
-    lines = [
-        line[:30].replace("%", "%%") + 3 * COORDINATE + line[54:].replace("%", "%%")
-        if line.startswith(("ATOM", "HETATM"))
-        else line.replace("%", "%%")
-        for line in read_text(topology).split("\n")
-    ]
-    return fill_in("\n".join(lines), positions - positions.mean(axis=0)).encode()
-
-
 def _write(found: "Results", structures: dict[str, bytes], folder: Path) -> None:
     from openmm_cg.analysis.exchange.results import csv
 
     files = {f"{name}.csv": csv(table).encode() for name, table in found.tables.items()}
-    files |= {f"{name}.pdb": content for name, content in structures.items()}
+    files |= structures
     for name, figure in found.figures.items():
         figure.savefig(image := io.BytesIO(), format="png")
         files[f"{name}.png"] = image.getvalue()

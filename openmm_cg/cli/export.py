@@ -5,7 +5,7 @@ from pathlib import Path
 
 from openmm_cg.cli.options import Commands, add_command
 
-SUMMARY = "Write a model as an OpenMM System, with a PDB file beside it."
+SUMMARY = "Write a model as an OpenMM System, with a PDB or mmCIF file beside it."
 
 
 def register(commands: Commands) -> None:
@@ -20,19 +20,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
         required=True,
         type=Path,
         metavar="system.xml",
-        help="the file for openmm.XmlSerializer; the PDB file takes its name, ending in .pdb",
+        help="the file for openmm.XmlSerializer; the structure takes its name, with .pdb or .cif",
     )
     parser.set_defaults(command=_export)
 
 
 def _export(options: argparse.Namespace) -> None:
-    from openmm_cg.common.files import check_destination
     from openmm_cg.formats import load
     from openmm_cg.formats.system import save_system
 
-    taken = {options.model: "the model to convert"}
-    check_destination(options.output, taken)
-    structure = options.output.with_suffix(".pdb")
-    check_destination(structure, {**taken, options.output: "the name of the System"})
-    save_system(load(options.model), options.output, structure)
+    inputs = {options.model: "the model to convert"}
+    structure = save_system(load(options.model), options.output, inputs)
     print(f"Wrote {options.output} and {structure}")

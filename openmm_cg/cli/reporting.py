@@ -1,6 +1,7 @@
 """Messages on standard error, and failures as exit statuses."""
 
 import argparse
+import errno
 import io
 import logging
 import os
@@ -9,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stderr
 
 from openmm_cg.common.errors import InputError, SimulationError
+from openmm_cg.common.files import NO_ROOM
 
 logger = logging.getLogger(__name__)
 
@@ -29,13 +31,14 @@ def execute(parser: argparse.ArgumentParser, arguments: Sequence[str] | None) ->
         except SimulationError as error:
             return _fail(error, _FAILED)
         except BrokenPipeError:
-            # Python would complain again when it flushes standard output at exit.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            _abandon_stdout()
             return _fail("stopped, because standard output was closed.", _FAILED)
         except OSError as error:
-            place = f"{error.filename}: " if error.filename else ""
-            remedy = "Check the name, the permissions and the space on the disk."
-            return _fail(f"{place}{error.strerror or error}. {remedy}", _FAILED)
+            try:
+                sys.stdout.flush()
+            except OSError:
+                _abandon_stdout()
+            return _fail(_explain(error), _FAILED)
         except MemoryError:
             return _fail("out of memory. Use a smaller model or shorter cut-offs.", _FAILED)
         except KeyboardInterrupt as stop:
@@ -63,6 +66,24 @@ def _parse(parser: argparse.ArgumentParser, arguments: Sequence[str] | None) -> 
                 raise SystemExit(0) from None
         sys.stderr.write(complaint.getvalue())
         raise
+
+
+def _abandon_stdout() -> None:
+    """Python would complain again when it flushes standard output at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _explain(error: OSError) -> str:
+    """The file, what happened, the remedy, and what the run loop has added about resuming."""
+    if error.errno in NO_ROOM:
+        remedy = "Make room on the disk, or raise your quota or limit."
+    elif error.errno in (errno.EROFS, errno.EACCES, errno.EPERM):
+        remedy = "Make the file and its folder writable."
+    else:
+        remedy = "Check the name, the permissions and the space on the disk."
+    place = f"{error.filename}: " if error.filename else ""
+    notes = getattr(error, "__notes__", ())
+    return " ".join([f"{place}{error.strerror or error}.", remedy, *notes])
 
 
 def _fail(message: object, status: int) -> int:

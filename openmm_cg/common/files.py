@@ -1,15 +1,19 @@
 """Care for the files that output could destroy."""
 
+import errno
 import logging
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
+from typing import BinaryIO
 
 from openmm_cg.common.errors import InputError
 
 logger = logging.getLogger(__name__)
+
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def check_destination(path: Path, taken: Mapping[Path, str]) -> None:
@@ -18,17 +22,24 @@ def check_destination(path: Path, taken: Mapping[Path, str]) -> None:
     for other, role in taken.items():
         if target == other.resolve():
             raise InputError(f"'{path}' is already {role}", "Give this output another name.")
+    try:
+        existing = next(place for place in (target, *target.parents) if place.exists())
+    except OSError as error:
+        problem = f"'{path}' cannot be created ({error.strerror})"
+        raise InputError(problem, "Choose another name or folder.") from None
     if target.is_dir():
         raise InputError(f"'{path}' is a folder", "Name a file for this output.")
-    existing = next(place for place in (target, *target.parents) if place.exists())
     if existing != target and not existing.is_dir():
         raise InputError(
             f"'{path}' cannot be created, because '{existing}' is a file", "Choose another folder."
         )
-    if not os.access(existing, os.W_OK):
-        raise InputError(
-            f"there is no permission to write '{path}'", "Choose another name or folder."
-        )
+    # A file is moved to a backup or replaced, which takes its folder too. A device is not.
+    for place in (existing, existing.parent) if existing.is_file() else (existing,):
+        if not os.access(place, os.W_OK):
+            raise InputError(
+                f"there is no permission to write '{path}', because '{place}' is read-only",
+                "Make it writable, or choose another folder.",
+            )
 
 
 def back_up(paths: Iterable[Path]) -> None:
@@ -57,9 +68,34 @@ def make_room(paths: Iterable[Path], inputs: dict[Path, str]) -> None:
     back_up(paths)
 
 
+@contextmanager
+def naming(path: Path | str) -> Iterator[None]:
+    """Errors within name this file, as those of a failed write do not."""
+    try:
+        yield
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from error
+
+
+def append_whole(
+    path: Path, content: bytes, then: Callable[[BinaryIO], None] = lambda file: None
+) -> None:
+    """Add all of `content` or none, so that a full disk leaves no torn record."""
+    with naming(path), path.open("r+b", buffering=0) as file:
+        end = file.seek(0, os.SEEK_END)
+        try:
+            while content:
+                content = content[file.write(content) :]
+        except OSError:
+            with suppress(OSError):
+                file.truncate(end)
+            raise
+        then(file)
+
+
 def secure(path: Path) -> int:
     """Put a file on the disk, and give its size."""
-    with path.open("ab") as file:
+    with naming(path), path.open("ab") as file:
         os.fsync(file.fileno())
         return file.tell()
 
@@ -70,11 +106,10 @@ def replacing(path: Path) -> Iterator[Path]:
     target = path.resolve()
     draft = target.with_name(f".{target.name}.partial")
     try:
-        yield draft
-        secure(draft)
-        draft.replace(target)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from error
+        with naming(path):
+            yield draft
+            secure(draft)
+            draft.replace(target)
     finally:
         with suppress(OSError):
             draft.unlink()

@@ -6,8 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from openmm_cg.analysis.modes import Modes
+from openmm_cg.common.files import naming
 from openmm_cg.common.units import ANGSTROM
 from openmm_cg.model import Beads
+from openmm_cg.model.structure_files.labels import distinct_chains
 
 
 def write_nmd(path: Path, name: str, beads: Beads, modes: Modes) -> None:
@@ -16,12 +18,12 @@ def write_nmd(path: Path, name: str, beads: Beads, modes: Modes) -> None:
     def write(label: str, values: Iterable[object], style: str = "") -> None:
         file.write(" ".join([label, *(format(value, style) for value in values)]) + "\n")
 
-    with path.open("w", encoding="utf-8") as file:
+    with naming(path), path.open("w", encoding="utf-8") as file:
         write("name", ["_".join(name.split())])
         write("atomnames", beads.names)
         write("resnames", beads.residue_names)
         write("resids", beads.residue_numbers)
-        write("chainids", beads.chains)
+        write("chainids", distinct_chains(beads, blank="X"))
         write("coordinates", beads.positions.ravel() / ANGSTROM, ".3f")
         for index, displacement in enumerate(modes.displacements()):
             length = np.linalg.norm(displacement)

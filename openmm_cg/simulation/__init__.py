@@ -1,11 +1,17 @@
 """Running a model: the choice of platform, the run loop and its output."""
 
 from openmm_cg.simulation.checkpoint import checkpoint_beside
-from openmm_cg.simulation.dcd import DcdWriter
+from openmm_cg.simulation.dcd import DcdWriter, TrajectoryWriter, trajectory_writer
 from openmm_cg.simulation.frame import Frame
 from openmm_cg.simulation.loop import RunSummary, run
 from openmm_cg.simulation.output import Output, Writer
-from openmm_cg.simulation.pdb import PdbWriter, TopologyWriter, topology_pdb
+from openmm_cg.simulation.pdb import (
+    PdbWriter,
+    StructureWriter,
+    topologies_beside,
+    topology_outputs,
+    topology_pdb,
+)
 from openmm_cg.simulation.ranks import Ranks, joined_ranks, launched_as
 from openmm_cg.simulation.settings import (
     Dynamics,
@@ -25,11 +31,15 @@ __all__ = [
     "RunSettings",
     "RunSummary",
     "Simulation",
-    "TopologyWriter",
+    "StructureWriter",
+    "TrajectoryWriter",
     "Writer",
     "checkpoint_beside",
     "joined_ranks",
     "launched_as",
     "run",
+    "topologies_beside",
+    "topology_outputs",
     "topology_pdb",
+    "trajectory_writer",
 ]

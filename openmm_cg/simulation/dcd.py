@@ -1,62 +1,36 @@
-"""Trajectories in CHARMM's DCD format: single precision, Å, no unit cell."""
+"""Binary trajectories: DCD, and XTC in its place."""
 
-import struct
+from pathlib import Path
 from typing import BinaryIO
 
-import numpy as np
-
-from openmm_cg.common.arrays import Floats
-from openmm_cg.common.units import AKMA_TIME, ANGSTROM
+from openmm_cg.common.frame_formats import Dcd, FrameFormat, Xtc, is_xtc
 from openmm_cg.simulation.frame import Frame
 from openmm_cg.simulation.output import Writer
 
-_CHARMM_VERSION = 24
-_LARGEST_INT32 = 2**31 - 1
-_TITLE = struct.pack("<i80s", 1, b"Written by openmm-cg".ljust(80))
-_CONTROL = struct.Struct("<4s4i20xf36xi")
-_COUNTS_OFFSET = 8
-_MARKERS = 8  # Fortran puts its length before and after each record.
-_HEADER_SIZE = _CONTROL.size + len(_TITLE) + 4 + 3 * _MARKERS
 
+class TrajectoryWriter(Writer):
+    def __init__(self, form: FrameFormat) -> None:
+        self._form = form
 
-class DcdWriter(Writer):
-    kind = "dcd"
-
-    def __init__(self, bead_count: int, period: int) -> None:
-        self._bead_count = bead_count
-        self._period = period
+    @property
+    def kind(self) -> str:
+        return self._form.name
 
     def header(self, first: Frame) -> bytes:
-        return self.header_from(first.step, first.step_size)
-
-    def header_from(self, step: int, step_size: float) -> bytes:
-        step_size /= AKMA_TIME
-        first_due = -(-step // self._period) * self._period
-        control = _CONTROL.pack(b"CORD", *self._counts(0, first_due), step_size, _CHARMM_VERSION)
-        return b"".join(map(_fortran, (control, _TITLE, struct.pack("<i", self._bead_count))))
+        return self._form.header(first.step, first.step_size)
 
     def record(self, frame: Frame) -> bytes:
-        return self.pack(frame.positions)
-
-    def pack(self, positions: Floats) -> bytes:
-        axes = np.ascontiguousarray(positions.T / ANGSTROM, "<f4")
-        return b"".join(_fortran(axis.tobytes()) for axis in axes)
+        return self._form.pack(frame.positions, frame.step, frame.time)
 
     def update_header(self, file: BinaryIO) -> None:
-        end = file.tell()
-        frames = (end - _HEADER_SIZE) // (3 * (4 * self._bead_count + _MARKERS))
-        file.seek(_COUNTS_OFFSET)
-        _, first = struct.unpack("<2i", file.read(8).ljust(8, b"\0"))
-        file.seek(_COUNTS_OFFSET)
-        file.write(struct.pack("<4i", *self._counts(frames, first)))
-        file.seek(end)
-
-    def _counts(self, frames: int, first: int) -> list[int]:
-        """Frames, first step, period and last step. A count too large for its field saturates."""
-        counts = (frames, first, self._period, first + max(frames - 1, 0) * self._period)
-        return [min(count, _LARGEST_INT32) for count in counts]
+        self._form.update_header(file)
 
 
-def _fortran(content: bytes) -> bytes:
-    marker = struct.pack("<i", len(content))
-    return marker + content + marker
+class DcdWriter(TrajectoryWriter):
+    def __init__(self, bead_count: int, period: int) -> None:
+        super().__init__(Dcd(bead_count, period))
+
+
+def trajectory_writer(path: Path, bead_count: int, period: int) -> TrajectoryWriter:
+    """XTC for a name that ends in .xtc, and DCD for any other."""
+    return TrajectoryWriter(Xtc()) if is_xtc(path) else DcdWriter(bead_count, period)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from openmm_cg.common.errors import InputError
-from openmm_cg.common.files import replace_file
+from openmm_cg.common.files import check_destination, replace_file
 from openmm_cg.simulation.checkpoint import START_AFRESH, check_version
 from openmm_cg.simulation.coupling import Coupling, Share
 from openmm_cg.simulation.ranks import current_ranks
@@ -31,6 +31,7 @@ class Job:
     def __init__(self, starts: Sequence[Start], first_step: int, last_step: int) -> None:
         self.starts, self.first_step, self.last_step = starts, first_step, last_step
         self.can_resume = any(start.settings.checkpoint for start in starts)
+        self.is_resumed = all(start.checkpoint for start in starts)
 
     def start(self, share: Share) -> None:
         """Called before the first frames are taken."""
@@ -74,6 +75,7 @@ class _CoupledJob(Job):
         self._coupling, self._ranks, self.period = coupling, current_ranks(), coupling.period
         self._folder = coupling.folder / "checkpoints"
         self._index = self._folder / "index.json"
+        check_destination(self._index, {})
         self._saved = self._read_index() if runs[0].resume else None
         self._turn = self._saved["turn"] if self._saved else 1
         resume = self._saved is not None
@@ -87,7 +89,7 @@ class _CoupledJob(Job):
         spans = [(start.step, start.settings.steps, start.seed) for start in starts[:1]]
         first, last, self._seed = self._ranks.broadcast(spans)[0]
         super().__init__(starts, first, last)
-        self.can_resume = True
+        self.can_resume, self.is_resumed = True, resume
 
     def start(self, share: Share) -> None:
         self._coupling.start(share, self._seed, self._saved and self._saved["state"])

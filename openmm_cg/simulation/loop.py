@@ -4,6 +4,7 @@ import logging
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
@@ -121,6 +122,7 @@ class _Loop:
         self._share = {run.settings.trajectory: run.trajectory for run in self._runs}
         self._inquest = Inquest(self._batch, [run.settings for run in self._runs], self._advance)
         self._checkpoint_due = self._stepping_seconds = 0.0
+        self._saved_step = job.first_step if job.is_resumed else None
 
     def carry_out(self, summary: RunSummary) -> None:
         job = self._job
@@ -130,7 +132,8 @@ class _Loop:
         except TrajectoryError as failure:
             raise self._inquest.verdict("before its first step", failure) from failure
         start = time.perf_counter()
-        signal = self._run_from(frames)
+        with self._advice_on_failed_output():
+            signal = self._run_from(frames)
         if self._step < job.last_step:
             advice = "; add --resume to go on" if job.can_resume else ""
             if signal != _OUT_OF_TIME:
@@ -146,6 +149,18 @@ class _Loop:
             summary.simulated_time += (self._step - job.first_step) * frames[0].step_size
             summary.record_counts |= run.recorder.record_counts
         summary.record_counts |= job.record_counts()
+
+    @contextmanager
+    def _advice_on_failed_output(self) -> Iterator[None]:
+        """Nothing more is written: the last checkpoint is whole, and a resume cuts back to it."""
+        try:
+            yield
+        except OSError as error:
+            if self._job.can_resume and self._saved_step is not None:
+                error.add_note(f"Then add --resume to go on from step {self._saved_step}.")
+            elif self._job.can_resume:
+                error.add_note("Then start the run again: it has no checkpoint yet.")
+            raise
 
     def _run_from(self, frames: list[Frame]) -> int:
         """To the end, or to a signal, which it then gives."""
@@ -233,6 +248,7 @@ class _Loop:
         for run in self._runs:
             run.save(self._batch, self._job.checkpoint_of(run.settings))
         self._job.commit()
+        self._saved_step = self._step
         now = time.monotonic()
         wait = (now - start) / _SHARE_OF_TIME_FOR_CHECKPOINTS
         self._checkpoint_due = now + max(wait, _LEAST_SECONDS_BETWEEN_CHECKPOINTS)

@@ -12,7 +12,7 @@ from typing import BinaryIO
 from tqdm import tqdm
 
 from openmm_cg.common.errors import InputError
-from openmm_cg.common.files import back_up, replace_file, secure
+from openmm_cg.common.files import append_whole, back_up, naming, replace_file, secure
 from openmm_cg.simulation.frame import Frame
 
 # For each output's path, its bytes and its records.
@@ -132,16 +132,9 @@ def check_sizes(sizes: Sizes) -> None:
 
 
 def _append(output: Output, content: bytes) -> None:
-    if output.path is None:
-        if content:
-            with tqdm.external_write_mode() if sys.stdout.isatty() else nullcontext():
-                print(content.decode(), end="", flush=True)
-        return
-    try:
-        with output.path.open("r+b", buffering=0) as file:
-            file.seek(0, os.SEEK_END)
-            while content:
-                content = content[file.write(content) :]
-            output.writer.update_header(file)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(output.path)) from error
+    if output.path:
+        append_whole(output.path, content, output.writer.update_header)
+    elif content:
+        pause = tqdm.external_write_mode() if sys.stdout.isatty() else nullcontext()
+        with naming("standard output"), pause:
+            print(content.decode(), end="", flush=True)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from openmm_cg.common.frame_formats import is_xtc
 from openmm_cg.formats.redmd.control import ControlFile
 from openmm_cg.sampling.exchange import ReplicaState, exchange_runs
 from openmm_cg.simulation import RunSettings
@@ -12,7 +13,6 @@ _DEFAULT_FOLDER = Path("replicas")
 _OVERRULED = {
     "T_end": "'replica_temperatures' gives the temperatures",
     "T_sim": "each trajectory starts at its own temperature",
-    "dcd_file": "each trajectory has its own DCD file in 'replica_dir'",
 }
 
 
@@ -34,6 +34,9 @@ def check_replicas(control: ControlFile, mode: str) -> None:
     for name, reason in _OVERRULED.items():
         if name in control:
             control.warn(name, f"has no effect, because {reason}")
+    if "dcd_file" in control and not _wants_xtc(control):
+        reason = "each trajectory has its own DCD file in 'replica_dir'"
+        control.warn("dcd_file", f"has no effect, because {reason}")
 
 
 def with_replicas(control: ControlFile, settings: RunSettings) -> list[RunSettings]:
@@ -64,9 +67,15 @@ def with_replicas(control: ControlFile, settings: RunSettings) -> list[RunSettin
         name for name in ("replica_weights", "replica_parameters", "replica_dir") if name in control
     ]
     with control.blame([*lines, "replica_temperatures"][0]):
+        periods = period, control.get("dcdfreq") or period
         return exchange_runs(
-            settings, states, folder or _DEFAULT_FOLDER, period, control.get("dcdfreq") or period
+            settings, states, folder or _DEFAULT_FOLDER, *periods, xtc=_wants_xtc(control)
         )
+
+
+def _wants_xtc(control: ControlFile) -> bool:
+    """Of `dcd_file`, only the ending counts."""
+    return is_xtc(control.get("dcd_file", Path()))
 
 
 def _for_each(control: ControlFile, name: str, given: Iterable[float]) -> list[float]:

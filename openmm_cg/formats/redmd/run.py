@@ -1,7 +1,6 @@
 """The meaning of a RedMD control file: its keywords as the settings of a run."""
 
 import os
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -21,14 +20,16 @@ from openmm_cg.formats.redmd.replicas import check_replicas, with_replicas
 from openmm_cg.formats.redmd.restart import with_restart
 from openmm_cg.formats.redmd.vectors import read_vectors
 from openmm_cg.model import Beads, Model
+from openmm_cg.model.structure_files import Sketch
 from openmm_cg.simulation import (
-    DcdWriter,
     Dynamics,
     Output,
     Overrides,
     PdbWriter,
     RunSettings,
-    TopologyWriter,
+    Writer,
+    topologies_beside,
+    trajectory_writer,
 )
 
 _DEFAULT_PRINTFREQ = 100
@@ -110,34 +111,40 @@ def _outputs(control: ControlFile, beads: Beads, dynamics: Dynamics) -> tuple[Ou
     for name in ("xml", "momentum"):
         if name in control:
             taken[control.input_path(name)] = f"the input named on line {control.line(name)}"
-    outputs = []
+    outputs: list[Output] = []
+
+    def add(output: Output, name: str) -> None:
+        assert output.path
+        with control.blame(name):
+            check_destination(output.path, taken)
+        taken[output.path] = f"written for line {control.line(name)}"
+        outputs.append(output)
+
     is_single = "replica_temperatures" not in control
+    trajectories = {}
     for kind in ("out", *["dcd"] * is_single, "pdb", "xyz", *["vel"] * dynamics.has_velocities):
         if period := control.get(f"{kind}freq"):
             name = f"{kind}_file"
             with control.blame(name):
                 path = control.require(name, f"{kind}freq")
-                for output in _files(kind, path, period, beads):
-                    assert output.path
-                    check_destination(output.path, taken)
-                    taken[output.path] = f"written for line {control.line(name)}"
-                    outputs.append(output)
+            add(Output(_writer(kind, path, period, beads), path, period), name)
+            if kind in ("dcd", "pdb", "xyz"):
+                trajectories[path] = name
+    # An ensemble has one topology for all the files in its folder.
+    if trajectories and is_single:
+        for output in topologies_beside(list(trajectories), Sketch.of(beads)):
+            add(output, next(iter(trajectories.values())))
     if period := control.get("printfreq", _DEFAULT_PRINTFREQ * is_single):
         outputs.append(Output(StatusWriter(dynamics), None, period))
     return tuple(outputs)
 
 
-def _files(kind: str, path: Path, period: int, beads: Beads) -> Iterator[Output]:
+def _writer(kind: str, path: Path, period: int, beads: Beads) -> Writer:
     match kind:
         case "out":
-            yield Output(EnergyWriter(), path, period)
+            return EnergyWriter()
         case "dcd":
-            yield Output(DcdWriter(len(beads), period), path, period)
-            # Not NAME.pdb, which is often the structure that the model was built from.
-            yield Output(TopologyWriter(), path.parent / f"{path.stem}.topology.pdb", None)
+            return trajectory_writer(path, len(beads), period)
         case "pdb":
-            yield Output(PdbWriter(beads, period), path, period)
-        case "xyz":
-            yield Output(XyzWriter(beads, path.name), path, period)
-        case "vel":
-            yield Output(VelWriter(beads, path.name), path, period)
+            return PdbWriter(beads, period)
+    return (XyzWriter if kind == "xyz" else VelWriter)(beads, path.name)

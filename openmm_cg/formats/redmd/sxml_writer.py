@@ -13,7 +13,7 @@ import numpy as np
 
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError
-from openmm_cg.common.files import replacing
+from openmm_cg.common.files import NO_ROOM, replacing
 from openmm_cg.common.text import PathLike
 from openmm_cg.common.units import ANGSTROM
 from openmm_cg.formats.redmd.sxml_forms import form_for
@@ -46,6 +46,8 @@ def write_sxml(model: Model, path: PathLike) -> None:
     except InputError as error:
         raise error.at(path) from None
     except OSError as error:
+        if error.errno in NO_ROOM:
+            raise
         raise InputError(
             f"cannot write the file ({error.strerror})", "Check its folder and permissions.", path
         ) from None

@@ -97,15 +97,20 @@ def with_indentation(config: Config, settings: RunSettings) -> RunSettings:
     indentation = _indentation(config, settings)
     table = config.file_name("indentationOutput", settings.trajectory)
     outputs = [*settings.outputs]
-    if config.get("indentationShowTipSurf") or config.get("indentationDiscreteSurf"):
-        grid = _grid(config)
+    if grid := drawn_grid(config):
         scenery = Scenery(indentation, grid, config.get("indentationCantLength") * ANGSTROM)
-        outputs = [scenery.added_to(output, len(settings.model.beads)) for output in outputs]
+        outputs = [scenery.added_to(output) for output in outputs]
         if is_first:
             script = config.file_name("indentationSurfConnectFile", settings.trajectory)
             outputs.append(Output(ConnectScript(grid.size), script, None))
     outputs.append(Output(TableWriter(), table, config.get("indentationOutputFreq")))
     return replace(settings, protocols=(*settings.protocols, indentation), outputs=tuple(outputs))
+
+
+def drawn_grid(config: Config) -> DiscreteSurface | None:
+    """The surface, if it and the cantilever follow the beads in trajectories and structures."""
+    is_drawn = config.get("indentationShowTipSurf") or config.get("indentationDiscreteSurf")
+    return _grid(config) if config.get(_MODE) and is_drawn else None
 
 
 def _indentation(config: Config, settings: RunSettings) -> Indentation:

@@ -1,7 +1,6 @@
 """What an indentation writes: its table, and the cantilever and the surface for a viewer."""
 
 import copy
-import re
 from dataclasses import dataclass, replace
 from typing import BinaryIO
 
@@ -9,14 +8,12 @@ import numpy as np
 
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.units import ANGSTROM, KCAL
-from openmm_cg.formats.sopgpu.output import StructureWriter
-from openmm_cg.simulation import DcdWriter, Frame, Output, Writer
+from openmm_cg.model import Beads
+from openmm_cg.simulation import Frame, Output, StructureWriter, TrajectoryWriter, Writer
 from openmm_cg.simulation.protocols.base import AXES
 from openmm_cg.simulation.protocols.indentation import Indentation
 from openmm_cg.simulation.protocols.indentation_surfaces import DiscreteSurface, axes_across
 
-_AFTER_ATOMS = re.compile(rb"^(?:CONECT|END)|\Z", re.MULTILINE)
-_MOST_DECIMAL_SERIALS = 99_999
 _CONNECT_SCRIPT = """\
 # Draws the cantilever and the surface. In VMD, load the structure and then source this file.
 set base {base}
@@ -78,13 +75,29 @@ class Scenery:
         points = self.grid.points + _vector(frame, "surface") - self.grid.position
         return np.vstack([_vector(frame, "tip_base") + sideways, _vector(frame, "tip"), points])
 
-    def added_to(self, output: Output, beads: int) -> Output:
-        if output.period and isinstance(output.writer, DcdWriter):
-            particles = beads + 2 + self.grid.size**2
-            return replace(output, writer=_Trajectory(DcdWriter(particles, output.period), self))
-        if isinstance(output.writer, StructureWriter):
-            return replace(output, writer=_Structure(output.writer, self))
+    def added_to(self, output: Output) -> Output:
+        """The writer must expect the beads of `with_scenery`."""
+        if isinstance(output.writer, TrajectoryWriter | StructureWriter):
+            return replace(output, writer=_WithScenery(output.writer, self))
         return output
+
+
+def with_scenery(beads: Beads, points: int, *, as_sop_gpu: bool) -> Beads:
+    """The labels of the beads and the scenery. SOP-GPU makes one residue of the whole grid."""
+    count = len(beads)
+    extra = {
+        "names": ["CA"] * (2 + points),
+        "residue_names": ["TIP"] * 2 + ["MIC"] * points,
+        "chains": ["T"] * 2 + ["M"] * points,
+        "residue_numbers": [1, 2, *([1] * points if as_sop_gpu else range(1, points + 1))],
+        "insertion_codes": [""] * (2 + points),
+        "molecules": [beads.molecules.max() + 1] * (2 + points),
+    }
+    whole = beads.take(np.arange(count + 2 + points).clip(max=count - 1))
+    for name, values in extra.items():
+        setattr(whole, name, np.concatenate([getattr(beads, name), values]))
+    whole.masses[count:] = 0
+    return whole
 
 
 @dataclass(frozen=True)
@@ -102,28 +115,10 @@ class _WithScenery(Writer):
     def update_header(self, file: BinaryIO) -> None:
         self.writer.update_header(file)
 
-
-class _Trajectory(_WithScenery):
     def record(self, frame: Frame) -> bytes:
         whole = copy.copy(frame)
         whole.positions = np.vstack([frame.positions, self.scenery.positions(frame)])
         return self.writer.record(whole)
-
-
-class _Structure(_WithScenery):
-    def record(self, frame: Frame) -> bytes:
-        first, positions = len(frame.positions) + 1, self.scenery.positions(frame) / ANGSTROM
-        residues = ["TIP T   1", "TIP T   2"] + ["MIC M   1"] * (len(positions) - 2)
-        lines = map(_atom, range(first, first + len(positions)), residues, positions.tolist())
-        atoms = "".join(lines).encode()
-        return _AFTER_ATOMS.sub(lambda end: atoms + end[0], self.writer.record(frame), count=1)
-
-
-def _atom(serial: int, residue: str, position: list[float]) -> str:
-    number = f"{serial:5d}" if serial <= _MOST_DECIMAL_SERIALS else f"{serial:5x}"
-    # A far particle loses decimals, so that the columns stay in place.
-    place = "".join(f"{value:8.3f}"[:8] for value in position)
-    return f"ATOM  {number} CA   {residue}    {place}  0.00  0.00\n"
 
 
 def _vector(frame: Frame, name: str) -> Floats:

@@ -1,6 +1,6 @@
-"""SOP-GPU's tables and PDB files, in the columns that the program really writes."""
+"""SOP-GPU's tables, in the columns that the program really writes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,10 +9,8 @@ from openmm_cg.common.arrays import Floats, Ints
 from openmm_cg.common.units import ANGSTROM, KCAL
 from openmm_cg.formats.sopgpu.protocols import FORCE
 from openmm_cg.integrators import TEA
-from openmm_cg.model import Beads
 from openmm_cg.simulation import Frame, Writer
 from openmm_cg.simulation.methods import UniformHydrodynamic
-from openmm_cg.simulation.pdb import COORDINATE, chain_letters, fill_in
 from openmm_cg.simulation.protocols.base import AXES
 from openmm_cg.simulation.protocols.travel import MEAN_SQUARE_STEP
 
@@ -21,7 +19,6 @@ _HEADINGS = ("Step", "Run", "kT", "Bonds", "Native", "Repulsion", "Total", "Q", 
 _ENERGY_ROW = "%12d\t%8.5f\t%8.5f\t%8.5f\t%8.5f\t%8.5f\t%8d\t%8.5f"
 _PULLING_ROW = "%12d" + "\t%.3f" * 6 + "\n"
 _PLANE_ROW = "%12d" + "\t%.6f" * 5 + "\n"
-_MOST_DECIMAL_SERIALS = 99_999
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -112,30 +109,3 @@ class PlaneWriter(Writer):
         forces = [frame.variable(f"plane_{name}_force") / FORCE for name in ("spring", "tie")]
         distance = np.linalg.norm(pulled - fixed) / ANGSTROM
         return (_PLANE_ROW % (frame.step, *shifts, *forces, distance)).encode()
-
-
-class StructureWriter(Writer):
-    """A PDB file that can be read back as `coordinates`. `marks` replace the B column."""
-
-    kind = "structure"
-
-    def __init__(
-        self, beads: Beads, columns: Floats, bonds: Ints, marks: Mapping[int, int] | None
-    ) -> None:
-        letters = chain_letters(beads.chains.tolist())
-        serial = "{:5d}" if len(beads) <= _MOST_DECIMAL_SERIALS else "{:5x}"
-        lines = []
-        for bead, (occupancy, b) in enumerate(columns.tolist()):
-            number = int(beads.residue_numbers[bead])
-            label = (
-                f"ATOM  {serial.format(bead + 1)} {beads.names[bead]:<4.4} "
-                f"{beads.residue_names[bead]:<4.4}{letters[beads.chains[bead]]:1}"
-                f"{number if -999 <= number <= 9999 else number % 10_000:4d}    "
-            )
-            tail = f"{occupancy:6.2f}{b if marks is None else marks.get(bead, 0):6.2f}\n"
-            lines.append(label.replace("%", "%%") + 3 * COORDINATE + tail)
-        lines += [f"CONECT{serial * 2}\n".format(*bond) for bond in (bonds + 1).tolist()]
-        self._template = "".join(lines) + "END\n"
-
-    def record(self, frame: Frame) -> bytes:
-        return fill_in(self._template, frame.positions).encode()

@@ -8,12 +8,11 @@ from openmm_cg.common.arrays import Ints, Strings
 from openmm_cg.common.units import ANGSTROM, KCAL
 from openmm_cg.formats.sopgpu.topology import Topology
 from openmm_cg.model import unique_pairs
+from openmm_cg.model.structure_files import Sketch, psf
 
 _ATOM_HEADING = ";   nr       type  resnr residue  atom   cgnr     charge       mass\n"
 _PAIR_HEADING = ";  ai    aj funct            c0            c1            c2            c3\n"
 _PAIR = "%5d %5d     1"
-_EMPTY_PSF_SECTIONS = ("NTHETA: angles", "NPHI: dihedrals", "NIMPHI: impropers")
-_MOST_DECIMAL_SERIALS = 99_999
 
 
 def top_lines(topology: Topology, reach: float) -> Iterator[str]:
@@ -37,34 +36,14 @@ def top_lines(topology: Topology, reach: float) -> Iterator[str]:
 
 
 def pdb_lines(topology: Topology, bonds: Ints) -> Iterator[str]:
-    serial = "{:5d}" if len(topology) <= _MOST_DECIMAL_SERIALS else "{:5x}"
-    points = (topology.atoms.positions / ANGSTROM).tolist()
-    for bead, (name, residue, number, chain, occupancy, b) in enumerate(_rows(topology)):
-        yield (
-            f"ATOM  {serial.format(bead + 1)} {name:<4.4} {residue:<4.4}{chain:1.1}"
-            f"{number if -999 <= number <= 9999 else number % 10_000:4d}    "
-            # Cutting decimals keeps the columns of a long tandem.
-            + "".join(f"{value:8.3f}"[:8] for value in points[bead])
-            + "".join(f"{value:6.2f}"[:6] for value in (occupancy, b))
-            + "\n"
-        )
-    yield from (f"CONECT{serial * 2}\n".format(*bond) for bond in (bonds + 1).tolist())
-    yield "END\n"
+    sketch = Sketch(topology.atoms, bonds, topology.columns, as_sop_gpu=True)
+    sketch.announce()
+    yield sketch.text(".pdb", topology.atoms.positions)
 
 
 def psf_lines(topology: Topology, segments: Strings, pairs: Ints) -> Iterator[str]:
     """A PSF file for viewers, which draw `pairs` as bonds."""
-    yield f"PSF\n\n{1:8d} !NTITLE\n REMARKS written by openmm-cg\n\n{len(topology):8d} !NATOM\n"
-    for bead, (name, residue, number, _, charge, mass) in enumerate(_rows(topology)):
-        yield (
-            f"{bead + 1:8d} {segments[bead]:<4} {number:<4d} {residue:<4} {name:<4} {name:<4}"
-            f" {charge:10.6f} {mass:13.4f} {0:11d}\n"
-        )
-    yield f"\n{len(pairs):8d} !NBOND: bonds\n"
-    serials = (pairs + 1).ravel().tolist()
-    for start in range(0, len(serials), 8):
-        yield "".join(f"{serial:8d}" for serial in serials[start : start + 8]) + "\n"
-    yield from (f"\n{0:8d} !{section}\n\n" for section in _EMPTY_PSF_SECTIONS)
+    return psf.psf_lines(topology.atoms, segments, topology.columns, pairs)
 
 
 def _rows(topology: Topology) -> Iterator[tuple[str, str, int, str, float, float]]:

@@ -1,6 +1,7 @@
 """MD, RE and MUCA: the cards of an UNRES input as settings for the run loop."""
 
 import logging
+import math
 from dataclasses import dataclass, replace
 
 from openmm_cg.common.errors import placed_at
@@ -14,9 +15,18 @@ from openmm_cg.formats.unres.dynamics_umbrellas import Umbrellas, UmbrellaSet, r
 from openmm_cg.formats.unres.job import Job
 from openmm_cg.formats.unres.output import PdbWriter
 from openmm_cg.model import Model
+from openmm_cg.model.structure_files import Sketch
 from openmm_cg.sampling.exchange import exchange_runs
 from openmm_cg.sampling.multicanonical import multicanonical_runs
-from openmm_cg.simulation import DcdWriter, Output, RunSettings, RunSummary, TopologyWriter, run
+from openmm_cg.simulation import (
+    Output,
+    RunSettings,
+    RunSummary,
+    TrajectoryWriter,
+    run,
+    topologies_beside,
+    trajectory_writer,
+)
 from openmm_cg.simulation.ranks import current_ranks
 
 logger = logging.getLogger(__name__)
@@ -57,8 +67,11 @@ class MolecularDynamics:
         for path in (output.path for each in runs for output in each.outputs if output.path):
             check_destination(path, job.inputs)
         if self._frame_period and not self.card["MDPDB"]:
-            dcd = next(o.path for o in runs[0].outputs if isinstance(o.writer, DcdWriter))
-            logger.info("In place of UNRES's .cx files come DCD files, such as %s", dcd)
+            first = next(o for o in runs[0].outputs if isinstance(o.writer, TrajectoryWriter))
+            kind = first.writer.kind.upper()
+            logger.info("In place of UNRES's .cx files come %s files, such as %s", kind, first.path)
+        elif "XTC" in self.card and not (self.ladder or umbrellas):
+            warn(self.card, "XTC", "no effect from XTC with MDPDB or NTWX=0")
         return run(*runs)
 
     @property
@@ -124,6 +137,12 @@ class MolecularDynamics:
             delay = round(self.card["EQ_TIME"] / self.card["DT"])
             if delay >= settings.steps:
                 warn(self.card, "EQ_TIME", "the run ends before EQ_TIME, so no umbrella acts")
+            elif delay:
+                logger.info(
+                    "No umbrella acts before step %d; give 'openmm-cg exchange' --discard %.3g "
+                    "or more to leave that part out.",
+                    *(delay, math.ceil(1000 * delay / settings.steps) / 1000),
+                )
             settings = replace(settings, protocols=(*settings.protocols, umbrellas.protocol(delay)))
             variants = [
                 states.Variant(each.count, variables=umbrellas.variables(place))
@@ -142,6 +161,7 @@ class MolecularDynamics:
             period,
             self._frame_period or period,
             states.neighbours(len(temperatures), len(variants), across_variants=is_mixed),
+            xtc="XTC" in self.card,
         )
 
     def _outputs(
@@ -153,14 +173,18 @@ class MolecularDynamics:
         if self.card["NTWE"]:
             stat = TrajectoryStatWriter(*shared, number if self.ladder else None)
             outputs.append(Output(stat, job.output(f"{stem}.stat"), self.card["NTWE"]))
+        # An ensemble has binary trajectories and their topology in its folder.
+        is_alone = not settings.outputs
+        announces = is_alone and number == 0
         if period and self.card["MDPDB"]:
-            outputs.append(Output(PdbWriter(job), job.output(f"{stem}.pdb"), period))
+            writer, path = PdbWriter(job, has_topology=True), job.output(f"{stem}.pdb")
+            outputs.append(Output(writer, path, period))
+            outputs += topologies_beside([path], writer.sketch, announces=announces)
         elif period:
             outputs.append(Output(TrajectoryXWriter(*shared), job.output(f"{stem}.x"), period))
-            # An ensemble has these two in its folder.
-            if not settings.outputs:
-                dcd = DcdWriter(len(job.model.beads), period)
-                outputs.append(Output(dcd, job.output(f"{stem}.dcd"), period))
-                if number == 0:
-                    outputs.append(Output(TopologyWriter(), job.output("_topology.pdb"), None))
+            if is_alone:
+                beads = job.model.beads
+                path = job.output(stem + (".xtc" if "XTC" in self.card else ".dcd"))
+                outputs.append(Output(trajectory_writer(path, len(beads), period), path, period))
+                outputs += topologies_beside([path], Sketch.of(beads), announces=announces)
         return tuple(outputs)

@@ -17,8 +17,8 @@ from openmm_cg.formats.unres.job import Job
 from openmm_cg.formats.unres.weights import keyword_of
 from openmm_cg.model import pair_keys
 from openmm_cg.model.internal import ABSENT, ALPHA, BETA, GAMMA, THETA
+from openmm_cg.model.structure_files import Sketch
 from openmm_cg.simulation import Frame, Writer
-from openmm_cg.simulation.pdb import beads_pdb, chain_letters
 
 Energies = Mapping[str, float]
 
@@ -141,25 +141,24 @@ class PdbWriter(ConformationWriter):
 
     kind = "pdb"
 
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: Job, *, has_topology: bool = False) -> None:
         super().__init__(job)
         beads = job.model.beads
         counts = np.cumsum(beads.names == "CA")
         _, starts, chains = np.unique(beads.chains, return_index=True, return_inverse=True)
         numbers = counts - counts[starts][chains] + 1
-        self._beads = replace(
-            beads, residue_numbers=numbers, insertion_codes=np.full(len(beads), "")
-        )
-        letters = chain_letters(beads.chains.tolist())
+        beads = replace(beads, residue_numbers=numbers, insertion_codes=np.full(len(beads), ""))
+        self.sketch = Sketch(beads, np.array(_bonds(job), np.int64).reshape(-1, 2))
+        if not has_topology:
+            self.sketch.announce()
+        letters = self.sketch.pdb_letters
         self._bridges = ""
         for serial, pair in enumerate(job.disulfides, start=1):
-            ends = [
-                f"CYS {letters[beads.chains[b]]:1} {numbers[b]:4d}" for b in map(job.bead, pair)
-            ]
+            ends = [f"CYS {letters[b]:1} {numbers[b] % 10_000:4d}" for b in map(job.bead, pair)]
             self._bridges += f"SSBOND {serial:3d} {'    '.join(ends)}\n"
 
     def text(self, number: int, positions: Floats, energies: Energies) -> str:
-        atoms = beads_pdb(self._beads, positions, _bonds(self.job)).decode().removesuffix("END\n")
+        atoms = self.sketch.pdb_atoms(positions) + self.sketch.pdb_bonds
         remark = f"REMARK {self.job.title[:48]} ENERGY {_total(energies):.5E}\n"
         return f"{remark}{self._bridges}MODEL {number:8d}\n{atoms}ENDMDL\n"
 

@@ -27,8 +27,9 @@ class ReplicaExchange:
 
     Each trajectory gets a copy of the `integrator`, which may be any of ours with a temperature.
     `pairs` are the states that may swap, by their places; neighbours unless given. Frames are
-    written every `frame_period` steps, by default at each exchange. Under `mpirun`, every rank
-    runs the same script and takes its share of the trajectories. `protocols` add restraints.
+    written every `frame_period` steps, by default at each exchange, as DCD or with `xtc` as XTC.
+    Under `mpirun`, every rank runs the same script and takes its share of the trajectories.
+    `protocols` add restraints.
     """
 
     model: Model
@@ -38,6 +39,7 @@ class ReplicaExchange:
     _: KW_ONLY
     period: int = 1000
     frame_period: int | None = None
+    xtc: bool = False
     pairs: Sequence[Pair] | None = None
     protocols: Sequence[Protocol] = ()
     seed: int | None = None
@@ -61,7 +63,8 @@ class ReplicaExchange:
                 resume=resume,
             )
             periods = self.period, self.frame_period or self.period
-            run(*exchange_runs(settings, states, Path(self.folder), *periods, self.pairs))
+            folder = Path(self.folder)
+            run(*exchange_runs(settings, states, folder, *periods, self.pairs, xtc=self.xtc))
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,11 @@ from pathlib import Path
 
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.files import check_destination
+from openmm_cg.model.structure_files import Sketch, topology_candidates
 from openmm_cg.sampling.exchange.coupling import Exchange
 from openmm_cg.sampling.exchange.states import Adjustable, ReplicaState
 from openmm_cg.sampling.exchange.swaps import Pair, in_rounds
-from openmm_cg.simulation import DcdWriter, Output, RunSettings, TopologyWriter
+from openmm_cg.simulation import Output, RunSettings, topology_outputs, trajectory_writer
 
 
 def exchange_runs(
@@ -19,8 +20,10 @@ def exchange_runs(
     period: int,
     frame_period: int,
     pairs: Sequence[Pair] | None = None,
+    *,
+    xtc: bool = False,
 ) -> list[RunSettings]:
-    """Each trajectory gets a DCD, and a numbered copy of each of the `settings`' files.
+    """Each trajectory gets a DCD or XTC file, and a numbered copy of each of the `settings`' files.
 
     Velocities that are drawn at all are drawn at the trajectory's first temperature.
     """
@@ -47,19 +50,26 @@ def exchange_runs(
             shared,
             trajectory=number,
             initial_temperature=states[state].temperature if settings.initial_temperature else 0,
-            outputs=_outputs(settings, exchange, number),
+            outputs=_outputs(settings, exchange, number, ".xtc" if xtc else ".dcd"),
         )
         for number, state in enumerate(exchange.first_states)
     ]
-    exchange.own_files = [output.path for run in runs for output in run.outputs if output.path]
+    exchange.own_files = [
+        *(output.path for run in runs for output in run.outputs if output.path),
+        # An earlier run's, in another format, would be taken for this one's.
+        *folder.glob("trajectory_[0-9]*.xtc"),
+        *topology_candidates(folder / "topology"),
+    ]
     return runs
 
 
-def _outputs(settings: RunSettings, exchange: Exchange, number: int) -> tuple[Output, ...]:
+def _outputs(
+    settings: RunSettings, exchange: Exchange, number: int, ending: str
+) -> tuple[Output, ...]:
     """What is the same for all, and standard output, are the first trajectory's."""
     folder, period = exchange.folder, exchange.frame_period
-    dcd = DcdWriter(len(settings.model.beads), period)
-    outputs = [Output(dcd, folder / f"trajectory_{number}.dcd", period)]
+    path, beads = folder / f"trajectory_{number}{ending}", settings.model.beads
+    outputs = [Output(trajectory_writer(path, len(beads), period), path, period)]
     for output in settings.outputs:
         if output.path:
             name = f"{output.path.stem}_{number}{output.path.suffix}"
@@ -67,5 +77,5 @@ def _outputs(settings: RunSettings, exchange: Exchange, number: int) -> tuple[Ou
         elif number == 0:
             outputs.append(output)
     if number == 0:
-        outputs.append(Output(TopologyWriter(), folder / "topology.pdb", None))
+        outputs += topology_outputs(Sketch.of(beads), folder / "topology")
     return tuple(outputs)

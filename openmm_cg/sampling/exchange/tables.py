@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from openmm_cg.common.files import secure
+from openmm_cg.common.files import append_whole, replace_file, secure
 from openmm_cg.simulation.output import check_sizes
 
 
@@ -26,18 +26,14 @@ class Tables:
         for name, columns in self._columns.items():
             path = self._folder / name
             if self._sizes is None:
-                path.write_text(",".join(columns) + "\n", newline="\n")
+                replace_file(path, (",".join(columns) + "\n").encode())
             else:
                 size, self.row_counts[path] = self._sizes[str(path)]
                 os.truncate(path, size)
 
     def append(self, name: str, rows: Iterable[Iterable[object]]) -> None:
         path, lines = self._folder / name, [",".join(map(str, row)) + "\n" for row in rows]
-        try:
-            with path.open("a", newline="\n") as file:
-                file.writelines(lines)
-        except OSError as error:
-            raise OSError(error.errno, error.strerror, str(path)) from error
+        append_whole(path, "".join(lines).encode())
         self.row_counts[path] += len(lines)
 
     def secure(self) -> dict[str, tuple[int, int]]:

@@ -1,8 +1,9 @@
-"""The saved frames of a simulation, in memory or in a DCD file."""
+"""The saved frames of a simulation, in memory or in a DCD or XTC file."""
 
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -10,11 +11,13 @@ import numpy as np
 from openmm_cg.analysis.trajectories import read_trajectory
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError
-from openmm_cg.common.files import replacing
+from openmm_cg.common.files import append_whole, replace_file, replacing
+from openmm_cg.common.frame_formats import FrameFormat, format_for
 from openmm_cg.formats.redmdstream.nodes import Node
 from openmm_cg.formats.redmdstream.protocol.session import Session
 from openmm_cg.model import Beads
-from openmm_cg.simulation import DcdWriter
+from openmm_cg.model.structure_files import Sketch, topology_stem
+from openmm_cg.simulation.record import current_record
 
 _POSITIONS_IN_CHUNK = 200_000
 
@@ -50,8 +53,11 @@ class Recording:
     def __init__(self, node: Node, session: Session, beads: Beads) -> None:
         self.frames = Frames()
         self._files, self._bead_count = session.files, len(beads)
+        self._sketch = Sketch.of(beads)
+        self._topologies: list[Path] = []
         self._path: Path | None = None
-        self._writer: DcdWriter | None = None
+        self._format: FrameFormat | None = None
+        self._step = 0
         self._is_wanted = node.has("dcd") or bool(node.all("ANALYZE|ANALYSIS"))
         if node.has("dcd"):
             self._open(node, session)
@@ -70,6 +76,10 @@ class Recording:
                 problem = f"'{path}' has {found} beads, and the molecule {self._bead_count}"
                 raise InputError(problem, "Append to a trajectory of this molecule.")
             self.frames = Frames.of_file(path)
+        for topology in self._sketch.topology_paths(topology_stem(path)):
+            if not (appends and topology.is_file()):
+                session.files.claim(node, topology)
+                self._topologies.append(topology)
         session.trajectories[path.resolve()] = self.frames
         self._path = path if session.files.are_written else None
 
@@ -79,21 +89,37 @@ class Recording:
             if self._is_wanted:
                 self.frames.in_memory.append(positions)
             return
-        self._writer = self._writer or self._begin(self._path, period, step_size)
-        with self._path.open("r+b") as file:
-            file.seek(0, os.SEEK_END)
-            file.write(self._writer.pack(positions))
-            self._writer.update_header(file)
+        if self._format is None:
+            self._format = self._begin(self._path, period, step_size)
+            self._write_topologies(positions)
+        self._step += period
+        content = self._format.pack(positions, self._step, self._step * step_size)
+        append_whole(self._path, content, self._format.update_header)
         self._files.record_counts[self._path] = self.frames.count
 
-    def _begin(self, path: Path, period: int, step_size: float) -> DcdWriter:
+    def _begin(self, path: Path, period: int, step_size: float) -> FrameFormat:
         """Earlier frames are written anew, since another program's header is not ours to amend."""
-        writer = DcdWriter(self._bead_count, period)
+        form = format_for(path, self._bead_count, period)
         path.parent.mkdir(parents=True, exist_ok=True)
         with replacing(path) as draft, draft.open("w+b") as file:
-            file.write(writer.header_from(period, step_size))
-            for chunk in self.frames.chunks():
-                file.writelines(map(writer.pack, chunk))
-            writer.update_header(file)
+            file.write(form.header(period, step_size))
+            for positions in chain.from_iterable(self.frames.chunks()):
+                self._step += period
+                file.write(form.pack(positions, self._step, self._step * step_size))
+            form.update_header(file)
         self.frames.path = path
-        return writer
+        _note(path, form.name)
+        return form
+
+    def _write_topologies(self, positions: Floats) -> None:
+        if self._topologies:
+            self._sketch.announce(self._topologies)
+        for path in self._topologies:
+            replace_file(path, self._sketch.text(path.suffix, positions).encode())
+            self._files.written.append(path)
+            _note(path, "topology")
+
+
+def _note(path: Path, kind: str) -> None:
+    if record := current_record():
+        record.note_file(path, kind)

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from openmm_cg.common.arrays import Floats
+from openmm_cg.common.files import replace_file
 from openmm_cg.formats import save
 from openmm_cg.formats.redmdstream.nodes import Node
 from openmm_cg.formats.redmdstream.protocol.session import Session, look_up
@@ -17,7 +18,7 @@ from openmm_cg.formats.redmdstream.topology import (
     read_interactions,
     read_topology,
 )
-from openmm_cg.simulation.pdb import beads_pdb
+from openmm_cg.model.structure_files import Sketch
 from openmm_cg.structure import Structure, read_structure
 
 
@@ -85,11 +86,26 @@ def write_pdb(node: Node, session: Session, molecule: Molecule, vectors: Floats)
             raise node.error(f"no bead meets the rule '{node.string('atomrule')}'", "Widen it.")
     places = np.full(len(beads), -1)
     places[chosen] = np.arange(len(chosen))
-    bonds = []
+    bonds = np.empty((0, 2), np.int64)
     if node.has("bondrule"):
         pairs = places[molecule.select(node.string("bondrule"), 2)]
-        bonds = pairs[(pairs >= 0).all(axis=1)].tolist()
-    session.files.write(node, "pdb", beads_pdb(beads.take(chosen), vectors[chosen], bonds))
+        bonds = pairs[(pairs >= 0).all(axis=1)]
+    _write_structure(node, session, Sketch(beads.take(chosen), bonds), vectors[chosen])
+
+
+def _write_structure(node: Node, session: Session, sketch: Sketch, vectors: Floats) -> None:
+    """mmCIF for a name that ends in .cif, and else PDB with what that cannot hold beside it."""
+    files, path = session.files, Path(node.string("pdb"))
+    is_mmcif = path.suffix.lower() == ".cif"
+    companions = [] if is_mmcif else sketch.companions(path)
+    for companion in companions:
+        files.claim(node, companion)
+    files.write(node, "pdb", sketch.text(".cif" if is_mmcif else ".pdb", vectors).encode())
+    if companions and files.are_written:
+        sketch.announce(companions)
+        for companion in companions:
+            replace_file(companion, sketch.text(companion.suffix, vectors).encode())
+            files.written.append(companion)
 
 
 def _residue_places(molecule: Molecule) -> np.ndarray:
