@@ -1,110 +1,67 @@
-"""The keywords of a RedMD control file (RedMD manual, section 9)."""
+"""The keywords of a RedMD control file (RedMD manual, section 9).
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from os.path import expanduser
-from pathlib import Path
-from typing import Any
+docs/keywords-redmd.md is generated from this table.
+"""
 
-from openmm_cg.common.errors import InputError, unknown
-from openmm_cg.common.text import parse_float, parse_int
+from dataclasses import KW_ONLY, dataclass, replace
 
-_SWITCH_WORDS = {"yes": True, "on": True, "true": True, "no": False, "off": False, "false": False}
-
-
-def _switch(word: str, what: str) -> bool:
-    if word.lower() not in _SWITCH_WORDS:
-        raise InputError(f"{what} is a switch, and cannot be '{word}'", "Write yes or no.")
-    return _SWITCH_WORDS[word.lower()]
-
-
-def _one_of(*names: str) -> Callable[[str, str], str]:
-    def chosen(word: str, what: str) -> str:
-        for name in names:
-            if name.lower() == word.lower():
-                return name
-        raise unknown(what, word, names)
-
-    return chosen
-
-
-def _items(word: str, what: str) -> list[str]:
-    if "" in (items := word.split(",")):
-        raise InputError(f"{what} has a comma too many, or a blank after one", "Write as in 1,2,3.")
-    return items
-
-
-def _temperatures(word: str, what: str) -> tuple[float, ...]:
-    """A list, or LOW:HIGH:COUNT for a ladder with equal ratios."""
-    if ":" not in word:
-        values = tuple(_positive_real(item, what) for item in _items(word, what))
-    elif word.count(":") == 2:
-        *ends, count = word.split(":")
-        low, high = (_positive_real(end, what) for end in ends)
-        rungs = int(_positive_count(count, what))
-        values = tuple(
-            round(low * (high / low) ** (n / max(rungs - 1, 1)), 3) for n in range(rungs)
-        )
-    else:
-        values = ()
-    if len(values) < 2:
-        raise InputError(
-            f"{what} needs two or more temperatures",
-            "List them with commas and no blanks (280,300,320), or as LOW:HIGH:COUNT (280:400:8).",
-        )
-    return values
-
-
-def _counts(word: str, what: str) -> tuple[int, ...]:
-    return tuple(int(_positive_count(item, what)) for item in _items(word, what))
-
-
-def _named_lists(word: str, what: str) -> dict[str, tuple[float, ...]]:
-    lists = [part.partition(":") for part in word.split(";")]
-    if not all(name and values for name, _, values in lists):
-        raise InputError(f"{what} cannot be '{word}'", "Write as in NAME:1,2,3;OTHER:4,5,6.")
-    return {
-        name: tuple(parse_float(item, what) for item in _items(values, what))
-        for name, _, values in lists
-    }
-
-
-def _kind_of_noise(word: str, what: str) -> str | None:
-    answer = _one_of("lanczos", "tea", "cholesky", "yes", "no")(word, what)
-    return {"yes": "lanczos", "no": None}.get(answer, answer)
-
-
-def _path(word: str, what: str) -> Path:
-    # Unlike Path.expanduser, this leaves a name alone if it is no user's.
-    return Path(expanduser(word))  # noqa: PTH111
-
-
-def _number(parse: Callable[[str, str], float], *, zero: bool) -> Callable[[str, str], float]:
-    def checked(word: str, what: str) -> float:
-        value = parse(word, what)
-        if value < 0 or (value == 0 and not zero):
-            remedy = "Give 0 or more." if zero else "Give a value above 0."
-            raise InputError(f"{what} cannot be {word}", remedy)
-        return value
-
-    return checked
-
-
-_count = _number(parse_int, zero=True)
-_positive_count = _number(parse_int, zero=False)
-_real = _number(parse_float, zero=True)
-_positive_real = _number(parse_float, zero=False)
+from openmm_cg.formats.redmd import values as kind
+from openmm_cg.formats.redmd.values import Parser
 
 
 @dataclass(frozen=True)
 class Keyword:
     name: str
-    parse: Callable[[str, str], Any]
+    parse: Parser
     meaning: str
     """Completes "it gives ..." in messages."""
+    default: str | None = None
+    """As a file would have it."""
+    _: KW_ONLY
+    unset: str = "required"
+    """What holds without the keyword, if no value says it."""
     alias: str | None = None
     needs: tuple[str, ...] = ()
     """It has an effect only if one of these keywords is on, or not zero."""
+    note: str = ""
+    is_guess: bool = False
+    """The manual gives no default."""
+    is_ours: bool = False
+    """RedMD lacks the keyword."""
+
+
+def _with(needs: str | tuple[str, ...], *keywords: Keyword) -> list[Keyword]:
+    needs = (needs,) if isinstance(needs, str) else needs
+    return [replace(keyword, needs=needs) for keyword in keywords]
+
+
+def _switch(name: str, meaning: str, alias: str | None = None, note: str = "") -> Keyword:
+    return Keyword(name, kind.switch, meaning, "no", alias=alias, note=note)
+
+
+def _chosen(name: str, parse: Parser, meaning: str, default: str, note: str = "") -> Keyword:
+    return Keyword(name, parse, meaning, default, note=note, is_guess=True)
+
+
+def _ours(name: str, parse: Parser, meaning: str, default: str | None = None) -> Keyword:
+    return Keyword(name, parse, meaning, default, unset="none", is_ours=True)
+
+
+def _constraints(name: str) -> list[Keyword]:
+    method = name.upper()
+    tolerance = f"{method}'s largest error in a length in Å"
+    limit = f"{method}'s most iterations, after which the run fails"
+    note = "This binds the JIT; OpenMM's platforms have their own limit"
+    return [
+        _switch(name, f'{method} constraints on the bonds marked `shake="true"`'),
+        Keyword(f"{name}_tol", kind.positive_real, tolerance, "0.001", needs=(name,)),
+        Keyword(f"{name}_maxit", kind.positive_count, limit, "1000", needs=(name,), note=note),
+    ]
+
+
+def _file(stem: str, content: str, note: str = "") -> Keyword:
+    meaning = f"the name of {content}"
+    return Keyword(f"{stem}_file", kind.path, meaning, needs=(f"{stem}freq",), note=note)
 
 
 _INERTIAL = ("NVE", "NVT", "momentum_scaling", "langevin")
@@ -112,72 +69,163 @@ _TIMED = (*_INERTIAL, "BD")
 MODES = (*_TIMED, "MC")
 """The methods, which exclude each other. `minimize` may come before any of them."""
 _THERMAL = ("NVT", "momentum_scaling", "langevin", "BD", "MC")
-_REPLICAS = ("replica_temperatures",)
-_MINIMISING = ("minimize", "MC")
 
-KEYWORDS = (
-    Keyword("xml", _path, "the model's .sxml file"),
-    Keyword("number_of_steps", _count, "the length of the run in steps", needs=MODES),
-    Keyword("dt", _positive_real, "the time step in ps", needs=_TIMED),
-    Keyword("number_of_processors", _positive_count, "the most threads to use"),
-    Keyword("momentum", _path, "a file of starting momenta", needs=_INERTIAL),
-    Keyword("seed", _count, "the seed of the random numbers"),
-    Keyword("step", _count, "the step from which a run continues"),
-    Keyword("T_sim", _real, "the temperature of the starting velocities in K", needs=_INERTIAL),
-    Keyword("T_end", _real, "the temperature of the heat bath in K", needs=_THERMAL),
-    Keyword("freqTranRot", _count, "the steps between removals of overall motion", needs=_INERTIAL),
-    # Methods
-    Keyword("NVE", _switch, "dynamics at constant energy", alias="integration"),
-    Keyword("NVE_alg_type", _one_of("VelocityVerlet", "LeapFrog"), "the scheme", needs=("NVE",)),
-    Keyword("NVT", _switch, "the Berendsen thermostat", alias="berendsen"),
-    Keyword("tau", _positive_real, "the coupling time in ps", needs=("NVT",)),
-    Keyword("momentum_scaling", _switch, "momentum scaling"),
-    Keyword("langevin", _switch, "Langevin dynamics"),
-    Keyword("langevin_alg_type", _one_of("BBK", "BAOAB"), "the scheme", needs=("langevin",)),
-    Keyword("gamma", _real, "the collision rate in 1/ps", needs=("langevin", "NVT")),
-    Keyword("BD", _switch, "Brownian dynamics"),
-    Keyword("hradius", _positive_real, "the hydrodynamic radius in Å", needs=("BD",)),
-    Keyword("viscosity", _positive_real, "the solvent's viscosity in mPa·s", needs=("BD",)),
-    Keyword("hydrodynamics", _kind_of_noise, "the kind of hydrodynamic noise", needs=("BD",)),
-    Keyword("hydrodynamics_tol", _positive_real, "Lanczos's tolerance", needs=("hydrodynamics",)),
-    Keyword("minimize", _switch, "minimisation"),
-    Keyword("minimize_maxF", _real, "the force at which to stop in kcal/mol/Å", needs=_MINIMISING),
-    Keyword("minimize_maxit", _count, "the most minimisation steps", needs=_MINIMISING),
-    Keyword("linesearch_maxit", _positive_count, "the most line-search steps", needs=_MINIMISING),
-    Keyword("MC", _switch, "Monte Carlo search"),
-    Keyword("MC_nAngles", _positive_count, "the dihedrals changed in a move", needs=("MC",)),
-    # Replica exchange
-    Keyword("replica_temperatures", _temperatures, "temperatures in K, as in 280,300,320"),
-    Keyword("replica_counts", _counts, "the trajectories at each temperature", needs=_REPLICAS),
-    Keyword("replica_weights", _named_lists, "weights, as in MORSE:1,0.9,0.8", needs=_REPLICAS),
-    Keyword("replica_parameters", _named_lists, "values, as in HELIX.r0:5,6,7", needs=_REPLICAS),
-    Keyword("exchange_freq", _positive_count, "the steps between exchanges", needs=_REPLICAS),
-    Keyword("replica_dir", _path, "the folder for the ensemble's files", needs=_REPLICAS),
-    # Constraints
-    Keyword("shake", _switch, "SHAKE constraints"),
-    Keyword("shake_tol", _positive_real, "SHAKE's tolerance in Å", needs=("shake",)),
-    Keyword("shake_maxit", _positive_count, "SHAKE's most iterations", needs=("shake",)),
-    Keyword("rattle", _switch, "RATTLE constraints"),
-    Keyword("rattle_tol", _positive_real, "RATTLE's tolerance in Å", needs=("rattle",)),
-    Keyword("rattle_maxit", _positive_count, "RATTLE's most iterations", needs=("rattle",)),
-    # Output
-    Keyword("printfreq", _count, "the steps between lines of status"),
-    Keyword("out_file", _path, "the name of the energy table", needs=("outfreq",)),
-    Keyword("outfreq", _count, "the steps between rows of energies"),
-    Keyword("dcd_file", _path, "the name of the DCD or .xtc trajectory", needs=("dcdfreq",)),
-    Keyword("dcdfreq", _count, "the steps between DCD or XTC frames"),
-    Keyword("pdb_file", _path, "the name of the PDB trajectory", needs=("pdbfreq",)),
-    Keyword("pdbfreq", _count, "the steps between PDB frames"),
-    Keyword("xyz_file", _path, "the name of the XYZ trajectory", needs=("xyzfreq",)),
-    Keyword("xyzfreq", _count, "the steps between XYZ frames", alias="xyz_freq"),
-    Keyword("vel_file", _path, "the name of the file of velocities", needs=("velfreq",)),
-    Keyword("velfreq", _count, "the steps between frames of velocities", needs=_INERTIAL),
-    Keyword("restart", _switch, "restart files"),
-    Keyword("restart_input", _path, "the control file for a restart", needs=("restart",)),
-    Keyword("restart_coord", _path, "the coordinates for a restart", needs=("restart",)),
-    Keyword("restart_mom", _path, "the momenta for a restart", needs=("restart",)),
-    Keyword("restartfreq", _count, "the steps between restart files", needs=("restart",)),
+_RUN = (
+    Keyword("xml", kind.path, "the model's .sxml file"),
+    Keyword(
+        "number_of_steps",
+        kind.count,
+        "the length of the run in steps",
+        unset="required, unless `--steps` is given",
+        needs=MODES,
+    ),
+    Keyword("dt", kind.positive_real, "the time step in ps", needs=_TIMED),
+    Keyword("T_end", kind.real, "the temperature of the heat bath in K", needs=_THERMAL),
+    *_with(
+        _INERTIAL,
+        Keyword(
+            "T_sim",
+            kind.real,
+            "the temperature of the starting velocities in K",
+            unset="`T_end`; for `NVE` required, unless `momentum` is given",
+            is_guess=True,
+        ),
+        Keyword(
+            "momentum",
+            kind.path,
+            "a file of starting momenta",
+            unset="drawn from the Maxwell distribution",
+            note="Three numbers for each bead in u·Å/ps †, after an optional line with a step",
+        ),
+        _chosen(
+            "freqTranRot",
+            kind.count,
+            "the steps between removals of overall motion",
+            "0",
+            "Translation and rotation leave the velocities, from step 0 on; 0 is never",
+        ),
+    ),
+    Keyword("seed", kind.count, "the seed of the random numbers", unset="random, and logged"),
+    Keyword(
+        "number_of_processors",
+        kind.positive_count,
+        "the most threads to use",
+        unset="all that pay",
+        note="Never more than the machine has",
+    ),
 )
+_METHODS = (
+    _switch("NVE", "dynamics at constant energy", alias="integration"),
+    *_with(
+        "NVE",
+        _chosen(
+            "NVE_alg_type",
+            kind.one_of("VelocityVerlet", "LeapFrog"),
+            "the scheme",
+            "VelocityVerlet",
+        ),
+    ),
+    _switch("momentum_scaling", "velocities scaled to `T_end` at every step"),
+    _switch("NVT", "the Berendsen thermostat", alias="berendsen"),
+    Keyword(
+        "tau",
+        kind.positive_real,
+        "the coupling time in ps",
+        unset="1/(2·`gamma`)",
+        needs=("NVT",),
+        note="At least `dt`",
+        is_guess=True,
+    ),
+    _switch("langevin", "Langevin dynamics"),
+    Keyword("gamma", kind.real, "the collision rate in 1/ps", needs=("langevin", "NVT")),
+    *_with(
+        "langevin", _ours("langevin_alg_type", kind.one_of("BBK", "BAOAB"), "the scheme", "BBK")
+    ),
+    _switch("BD", "Brownian dynamics"),
+    *_with(
+        "BD",
+        Keyword(
+            "hradius",
+            kind.positive_real,
+            "the hydrodynamic radius in Å",
+            unset="each bead's `RH` in the model",
+        ),
+        _ours("viscosity", kind.positive_real, "the solvent's viscosity in mPa·s", "1.002"),
+        _ours("hydrodynamics", kind.kind_of_noise, "the kind of hydrodynamic noise", "no"),
+    ),
+    *_with(
+        "hydrodynamics",
+        _ours("hydrodynamics_tol", kind.positive_real, "Lanczos's tolerance", "0.01"),
+    ),
+    _switch(
+        "minimize", "minimisation before step 0", note="Alone, it writes the minimum as step 0"
+    ),
+    _switch("MC", "Monte Carlo minimisation", note="A step is one move"),
+    *_with(
+        ("minimize", "MC"),
+        _chosen(
+            "minimize_maxF", kind.real, "the largest force at which to stop in kcal/mol/Å", "0.01"
+        ),
+        _chosen("minimize_maxit", kind.count, "the most minimisation steps", "10000"),
+        _chosen("linesearch_maxit", kind.positive_count, "the most trials in a line search", "20"),
+    ),
+    *_with(
+        "MC", _chosen("MC_nAngles", kind.positive_count, "the dihedrals changed in a move", "1")
+    ),
+)
+_OUTPUT = (
+    Keyword(
+        "printfreq",
+        kind.count,
+        "the steps between lines of status",
+        unset="100; with replicas, 0",
+    ),
+    Keyword("outfreq", kind.count, "the steps between rows of energies", "0"),
+    _file("out", "the energy table"),
+    Keyword("dcdfreq", kind.count, "the steps between DCD or XTC frames", "0"),
+    _file(
+        "dcd",
+        "the DCD or .xtc trajectory",
+        "With replicas only its ending counts, and `dcdfreq` defaults to `exchange_freq`",
+    ),
+    Keyword("pdbfreq", kind.count, "the steps between PDB frames", "0"),
+    _file("pdb", "the PDB trajectory"),
+    Keyword("xyzfreq", kind.count, "the steps between XYZ frames", "0", alias="xyz_freq"),
+    _file("xyz", "the XYZ trajectory"),
+    Keyword("velfreq", kind.count, "the steps between frames of velocities", "0", needs=_INERTIAL),
+    _file("vel", "the file of velocities", "In Å/ps †, laid out as XYZ"),
+)
+_RESTART = (
+    _switch("restart", "restart files, at the start and the end of the run"),
+    *_with(
+        "restart",
+        Keyword("restartfreq", kind.count, "the steps between further restart files", "0"),
+        Keyword("restart_input", kind.path, "the control file for a restart", "restart.inp"),
+        Keyword("restart_coord", kind.path, "the coordinates for a restart, in Å", "restart.coord"),
+        Keyword("restart_mom", kind.path, "the momenta for a restart, in u·Å/ps", "restart.mom"),
+    ),
+    Keyword("step", kind.count, "the step from which a run continues", "0"),
+)
+_REPLICAS = (
+    _ours("replica_temperatures", kind.temperatures, "temperatures in K, as in 280,300,320"),
+    *_with(
+        "replica_temperatures",
+        _ours("replica_counts", kind.counts, "the trajectories in each state, or in all", "1"),
+        _ours("replica_weights", kind.named_lists, "factors on terms, as in MORSE:1,0.9,0.8"),
+        _ours("replica_parameters", kind.named_lists, "a term's values, as in HELIX.r0:5,6,7"),
+        _ours("exchange_freq", kind.positive_count, "the steps between exchanges", "1000"),
+        _ours("replica_dir", kind.path, "the folder for the ensemble's files", "replicas"),
+    ),
+)
+SECTIONS = {
+    "The run": _RUN,
+    "Methods": _METHODS,
+    "Constraints": (*_constraints("shake"), *_constraints("rattle")),
+    "Output": _OUTPUT,
+    "Restart": _RESTART,
+    "Replica exchange": _REPLICAS,
+}
+KEYWORDS = tuple(keyword for section in SECTIONS.values() for keyword in section)
 
 SPELLINGS = {
     spelling: keyword

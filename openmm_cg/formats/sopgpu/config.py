@@ -1,97 +1,41 @@
 """The syntax of SOP-GPU's configuration files: `key value` lines, with `<key>` as a macro."""
 
-import difflib
 import logging
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from openmm_cg.common.errors import InputError, placed_at
-from openmm_cg.common.text import find_input, parse_float, parse_int, read_text
+from openmm_cg.common.errors import InputError, nearest, placed_at
+from openmm_cg.common.limits import INCLUDE_DEPTH
+from openmm_cg.common.lines import contradiction, known_spelling, numbered_lines, split_words
+from openmm_cg.common.text import find_input, read_text
+from openmm_cg.formats.sopgpu.values import GAP, Parser, spaced
+from openmm_cg.formats.sopgpu.values import boolean as boolean
+from openmm_cg.formats.sopgpu.values import integer as integer
+from openmm_cg.formats.sopgpu.values import not_negative as not_negative
+from openmm_cg.formats.sopgpu.values import period as period
+from openmm_cg.formats.sopgpu.values import positive as positive
+from openmm_cg.formats.sopgpu.values import real as real
+from openmm_cg.formats.sopgpu.values import vector as vector
+from openmm_cg.formats.sopgpu.values import word as word
 
 logger = logging.getLogger(__name__)
 
-# Given the text of a value and its keyword, it returns the value in the file's units.
-Parser = Callable[[str, str], Any]
-
 _MACRO = re.compile(r"<([^<>\s]+)>")
-_BOOLEANS = dict.fromkeys(("yes", "true", "on", "y"), True)
-_BOOLEANS |= dict.fromkeys(("no", "false", "off", "n"), False)
-_LIKENESS_OF_A_MISSPELLING = 0.75
-_LONGEST_RANGE = 10**7
+# These keywords exist to be macros, so one in another case is never a macro of the user's own.
+_NAMING = ("name", "run", "author")
+_MOST_KEYS = 2000
+_MOST_ADDED_BY_MACROS = 1_000_000
 
 
-def word(text: str, name: str) -> str:
-    return text.split()[0]
+class SameAs(NamedTuple):
+    """A default that is the value of another keyword."""
 
-
-def real(text: str, name: str) -> float:
-    return parse_float(word(text, name), f"'{name}'")
-
-
-def integer(text: str, name: str) -> int:
-    return parse_int(word(text, name), f"'{name}'")
-
-
-def positive(text: str, name: str) -> float:
-    if (value := real(text, name)) <= 0:
-        raise InputError(f"'{name}' is {value:g}", "Give a value above 0.")
-    return value
-
-
-def not_negative(text: str, name: str) -> float:
-    if (value := real(text, name)) < 0:
-        raise InputError(f"'{name}' is {value:g}", "Give a value that is not negative.")
-    return value
-
-
-def count(text: str, name: str) -> int:
-    not_negative(text, name)
-    return integer(text, name)
-
-
-def period(text: str, name: str) -> int:
-    positive(text, name)
-    return integer(text, name)
-
-
-def boolean(text: str, name: str) -> bool:
-    if (answer := word(text, name)).lower() not in _BOOLEANS:
-        raise InputError(f"'{name}' cannot be '{answer}'", "Write on or off, or yes or no.")
-    return _BOOLEANS[answer.lower()]
-
-
-def vector(text: str, name: str) -> tuple[float, ...]:
-    if len(words := text.split()) != 3:
-        raise InputError(f"'{name}' needs three numbers, not '{text}'", "Give x, y and z.")
-    return tuple(real(each, name) for each in words)
-
-
-def indices(text: str, name: str) -> tuple[int, ...]:
-    """Such as `0 to 5 9`, or `none`. Each index comes once."""
-    if text.lower() in ("none", "empty"):
-        return ()
-    found: list[int] = []
-    for first, last in re.findall(r"(\S+)(?:\s+to\s+(\S+))?", text):
-        span = range(count(first, name), count(last or first, name) + 1)
-        if not 0 < span.stop - span.start <= _LONGEST_RANGE:
-            raise InputError(
-                f"'{first} to {last}' is no range of beads", "Give the first bead, then the last."
-            )
-        found += span
-    return tuple(dict.fromkeys(found))
-
-
-def one_of(*choices: str) -> Parser:
-    def choice(text: str, name: str) -> str:
-        if (answer := word(text, name)) not in choices:
-            raise InputError(f"'{name}' cannot be '{answer}'", f"Write {' or '.join(choices)}.")
-        return answer
-
-    return choice
+    name: str
 
 
 @dataclass(frozen=True)
@@ -100,16 +44,29 @@ class Keyword:
     parse: Parser
     default: Any = None
     """A string may hold macros."""
-    mode: str | None = None
-    """The switch without which the keyword has no effect."""
+    meaning: str = ""
+    unset: str = "required"
+    """What holds without the keyword, if it has no default."""
     aliases: tuple[str, ...] = ()
     """Retired spellings, which are read with a warning."""
+    mode: str | None = None
+    """The switch without which the keyword has no effect."""
+
+
+def switched(switch: Keyword, *keywords: Keyword) -> tuple[Keyword, ...]:
+    """A switch, and the keywords that act only when it is on."""
+    return switch, *(replace(keyword, mode=switch.name) for keyword in keywords)
 
 
 @dataclass(frozen=True)
 class _Entry:
+    key: str
     text: str
     line: int
+    is_indented: bool
+
+    def __str__(self) -> str:
+        return f"{self.key} {spaced(self.text)}"
 
 
 class Config:
@@ -118,11 +75,15 @@ class Config:
     def __init__(self, path: Path, keywords: Iterable[Keyword]) -> None:
         self.path = path
         self._keywords = {keyword.name: keyword for keyword in keywords}
-        self._aliases = {old: each.name for each in self._keywords.values() for old in each.aliases}
+        self._spellings = {
+            spelling.lower(): keyword.name
+            for keyword in self._keywords.values()
+            for spelling in (keyword.name, *keyword.aliases)
+        }
         self._entries: dict[str, _Entry] = {}
+        self._expanded: dict[str, str] = {}
         self._used: set[str] = set()
-        for line, content in enumerate(read_text(path).split("\n"), start=1):
-            self._add(line, content)
+        self._add(_read_entries(path))
         self._values = {
             name: self.read(name, self._keywords[name].parse)
             for name in self._entries
@@ -137,31 +98,40 @@ class Config:
         if name in self._values:
             return self._values[name]
         default = self._keywords[name].default
+        if isinstance(default, SameAs):
+            return self.get(default.name, fallback)
         if isinstance(default, str):
-            return self._expand(default, ())
+            with self.blame("name"):
+                return self._keywords[name].parse(spaced(self._expand(default, ())), name)
         return fallback if default is None else default
 
     def require(self, name: str, needed_by: str | None = None) -> Any:
         """The value of a keyword that is always needed, or that the keyword `needed_by` needs."""
         if (value := self.get(name)) is not None:
             return value
-        remedy = f"Add a line '{name} VALUE' that starts in the first column."
-        if match := _resembling(name, self._entries.keys() - self._keywords.keys() - self._used):
-            raise self.error(match, f"'{name}' is missing", f"Is '{match}' meant to be '{name}'?")
+        for key in self._strangers():
+            if nearest(key, self._keywords) == name:
+                raise self.error(key, f"'{name}' is missing", f"Is '{key}' meant to be '{name}'?")
+        remedy = f"Add a line '{name} VALUE'."
         if needed_by is None:
             raise InputError(f"the keyword '{name}' is missing", remedy, self.path)
         raise self.error(needed_by, f"'{needed_by}' needs '{name}'", remedy)
 
+    def spelling(self, name: str) -> str | None:
+        """The key that is `name` in any case, for a numbered one that no table can list."""
+        return known_spelling(name, self._entries)
+
     def read(self, name: str, parse: Parser) -> Any:
-        """The value of any key in the file, such as a numbered one that no table can list."""
+        """The value of any key in the file."""
         self._used.add(name)
         with self.blame(name):
-            text = self._expand(self._entries[name].text, (name,))
+            text = self._text(name, ())
             value = parse(text, name)
-        first, *rest = text.split()
-        if rest and isinstance(value, str | int | float) and value != text:
-            self.warn(name, f"takes the first word only, and not '{' '.join(rest)}'")
-        if type(value) is int and value != int(re.findall(r"[+-]?\d+", first)[0]):
+        first, _, rest = text.partition(GAP)
+        if rest and isinstance(value, str | int | float) and value != spaced(text):
+            hint = " (quotes hold a name together)" * isinstance(value, str)
+            self.warn(name, f"takes the first word only, and not '{spaced(rest)}'{hint}")
+        if type(value) is int and value != Decimal(re.findall(r"[+-]?\d+", first)[0]):
             self.warn(name, f"is {value}, although SOP-GPU stops at the first non-digit of {first}")
         return value
 
@@ -188,14 +158,14 @@ class Config:
         self._warn_at(self.line(name), f"'{name}' {message}")
 
     def warn_of_unused_keys(self) -> None:
-        """Of keys that look like misspelt keywords, undefined macros, and modes that are off."""
+        """Of keys that nothing uses, undefined macros, and modes that are off."""
+        for key in self._strangers():
+            match = nearest(key, self._keywords)
+            self.warn(key, f"is no keyword and is never used as a macro; the nearest is '{match}'")
         idle: dict[str, list[str]] = {}
-        for name in self._entries:
-            if keyword := self._keywords.get(name):
-                if keyword.mode and not self.get(keyword.mode):
-                    idle.setdefault(keyword.mode, []).append(name)
-            elif name not in self._used and (match := _resembling(name, self._keywords)):
-                self.warn(name, f"is no keyword and is never used as a macro; '{match}' is one")
+        for name in self._values:
+            if (mode := self._keywords[name].mode) and not self.get(mode):
+                idle.setdefault(mode, []).append(name)
         for name, value in self._values.items():
             for macro in set(_MACRO.findall(value) if isinstance(value, str) else ()) - {"run"}:
                 self.warn(name, f"keeps <{macro}> as typed, because no key has that name")
@@ -204,51 +174,85 @@ class Config:
                 self.line(names[0]), f"'{mode}' is off, which leaves unused: {', '.join(names)}"
             )
 
+    def _strangers(self) -> list[str]:
+        return [key for key in self._entries if key not in self._keywords and key not in self._used]
+
     def _warn_at(self, line: int | None, message: str) -> None:
         logger.warning("%s%s: %s.", self.path, f":{line}" if line else "", message)
 
-    def _add(self, line: int, content: str) -> None:
-        if not (words := words_of(content)):
-            return
-        name, text = words[0], " ".join(words[1:])
-        if content[0] in " \t":
-            self._warn_at(line, f"'{name}' is skipped, as in SOP-GPU, because it is indented")
-            return
-        if "=" in name or text.startswith("="):
-            raise InputError("this file takes no '='", "Write 'key value'.", self.path, line)
-        if not name.isprintable():
-            raise InputError(f"{name!r} has hidden characters", "Retype it.", self.path, line)
-        if not text:
-            raise InputError(f"'{name}' has no value", "Give one after it.", self.path, line)
-        if name in self._aliases:
-            self._warn_at(line, f"'{name}' is read as '{self._aliases[name]}'")
-            name = self._aliases[name]
-        if name in self and self._entries[name].text != text:
-            self._warn_at(line, f"'{name}' overrides the value on line {self.line(name)}")
-        self._entries[name] = _Entry(text, line)
+    def _add(self, entries: list[_Entry]) -> None:
+        macros = {name for entry in entries for name in _MACRO.findall(entry.text)}
+        unseen = []
+        for entry in entries:
+            name = self._name(entry, is_macro=entry.key in macros)
+            if entry.key.lower() != name.lower():
+                self._warn_at(entry.line, f"'{entry.key}' is read as '{name}'")
+            elif entry.key != name or entry.is_indented:
+                unseen.append(entry)
+            earlier = self._entries.get(name, entry)
+            if earlier.text != entry.text:
+                # SOP-GPU takes the last of two, but only if it sees both.
+                if (earlier.key, earlier.is_indented) != (entry.key, entry.is_indented):
+                    error = contradiction(str(entry), str(earlier), earlier.line)
+                    raise error.at(self.path, entry.line)
+                self._warn_at(entry.line, f"'{name}' overrides the value on line {earlier.line}")
+            self._entries[name] = entry
+        if unseen:
+            keys = ", ".join(entry.key for entry in unseen)
+            message = "SOP-GPU skips keys that are indented or in another case, but we read them"
+            self._warn_at(unseen[0].line, f"{message}: {keys}")
+
+    def _name(self, entry: _Entry, is_macro: bool) -> str:
+        name = self._spellings.get(entry.key.lower(), entry.key)
+        if is_macro and name != entry.key and name not in _NAMING:
+            self._warn_at(entry.line, f"'{entry.key}' serves as a macro, and does not set '{name}'")
+            return entry.key
+        return name
+
+    def _text(self, name: str, within: tuple[str, ...]) -> str:
+        if name in within:
+            raise InputError(f"the macro <{name}> contains itself", "Write its value out.")
+        if len(within) > INCLUDE_DEPTH:
+            problem = f"macros are nested more than {INCLUDE_DEPTH} deep"
+            raise InputError(problem, "Write some of them out.")
+        if name not in self._expanded:
+            self._expanded[name] = self._expand(self._entries[name].text, (*within, name))
+        return self._expanded[name]
 
     def _expand(self, text: str, within: tuple[str, ...]) -> str:
+        added = 0
+
         def replacement(macro: re.Match[str]) -> str:
-            name = macro[1]
-            if name in within:
-                raise InputError(f"the macro <{name}> contains itself", "Write its value out.")
+            nonlocal added
+            name = macro[1] if macro[1] in self else self._spellings.get(macro[1].lower(), macro[1])
             self._used.add(name)
             if name not in self:
                 default = self._keywords[name].default if name in self._keywords else None
-                return default if isinstance(default, str) else macro[0]
-            value = self._expand(self._entries[name].text, (*within, name))
+                return default if isinstance(default, str) else f"<{name}>"
+            value = self._text(name, within)
+            if (added := added + len(value)) > _MOST_ADDED_BY_MACROS:
+                problem = f"macros add more than {_MOST_ADDED_BY_MACROS:,} characters"
+                raise InputError(problem, "Use fewer of them.")
             # `run -1` asks for many runs, each with its own number.
-            return macro[0] if (name, value) == ("run", "-1") else value
+            return "<run>" if (name, value) == ("run", "-1") else value
 
         return _MACRO.sub(replacement, text)
 
 
-def words_of(line: str) -> list[str]:
-    # Joining files leaves byte-order marks inside, and DOS editors end a file with Ctrl-Z.
-    return line.strip("\ufeff\x1a").partition("#")[0].split()
-
-
-def _resembling(name: str, others: Iterable[str]) -> str | None:
-    spellings = {other.lower(): other for other in others}
-    matches = difflib.get_close_matches(name.lower(), spellings, 1, _LIKENESS_OF_A_MISSPELLING)
-    return spellings[matches[0]] if matches else None
+def _read_entries(path: Path) -> list[_Entry]:
+    text = read_text(path)
+    lines, entries = text.split("\n"), list[_Entry]()
+    for line, content in numbered_lines(text):
+        if words := split_words(content, "#"):
+            key, value = words[0], GAP.join(words[1:])
+            if "=" in key or value.startswith("="):
+                raise InputError("this file takes no '='", "Write 'key value'.", path, line)
+            if not key.isprintable():
+                raise InputError(f"{key!r} has hidden characters", "Retype it.", path, line)
+            if not value.strip():
+                raise InputError(f"'{key}' has no value", "Give one after it.", path, line)
+            if len(entries) == _MOST_KEYS:
+                problem = f"there are more than {_MOST_KEYS:,} settings"
+                raise InputError(problem, "Check that this is a configuration.", path, line)
+            entries.append(_Entry(key, value, line, lines[line - 1][0].isspace()))
+    return entries

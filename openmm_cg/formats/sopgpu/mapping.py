@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from openmm_cg.builders.mapping import BeadRule, Templates
-from openmm_cg.common.errors import InputError, unknown
-from openmm_cg.common.text import parse_float, read_text
+from openmm_cg.common.errors import InputError, placed_at, unknown
+from openmm_cg.common.lines import read_rows
+from openmm_cg.formats.bounds import parse_bounded
 
 _LISTS = ("REPR", "COOR", "CONN")
 # Each keyword, and the block in which it stands.
@@ -20,25 +21,22 @@ _USAGE |= {"ENDBEAD": "", "ENDRESI": ""}
 class _Draft:
     name: str
     line: int
-    charge: float = 0.0
+    charge: float | None = None
     lists: dict[str, list[str]] = field(default_factory=lambda: {name: [] for name in _LISTS})
 
 
 def statements(path: Path) -> Iterator[tuple[int, str, list[str]]]:
     """The line, keyword and arguments of each statement of a file in CHARMM's style."""
-    for line, text in enumerate(read_text(path).split("\n"), start=1):
-        words = text.replace("\0", " ").strip("\ufeff\x1a").partition("!")[0].split()
-        if words and not words[0].startswith(("#", "*")):
-            yield line, words[0].upper(), words[1:]
+    for line, (keyword, *words) in read_rows(path, comments="!"):
+        if not keyword.startswith(("#", "*")):
+            yield line, keyword.upper(), words
 
 
 def read_mapping(path: Path) -> Templates:
     reader, line = _Reader(), None
     for line, keyword, words in statements(path):
-        try:
+        with placed_at(path, line):
             reader.take(line, keyword, words)
-        except InputError as error:
-            raise error.at(path, line) from None
     if reader.block:
         problem = f"the file ends inside a {reader.block}"
         raise InputError(problem, f"Close it with END{reader.block}.", path, line)
@@ -60,7 +58,7 @@ class _Reader:
     def take(self, line: int, keyword: str, words: list[str]) -> None:
         self._check(keyword, words)
         if keyword == "MASS":
-            self.masses[words[1][0]] = parse_float(words[2], "the mass")
+            self._take_mass(words[1][0], words[2])
         elif keyword == "RESI":
             if words[0] in self.residues:
                 raise InputError(f"residue {words[0]} is described twice", "Remove one RESI.")
@@ -72,11 +70,23 @@ class _Reader:
             self._beads.append(_Draft(words[0], line))
             self.block = keyword
         elif keyword == "CHAR":
-            self._beads[-1].charge = parse_float(words[0], "the charge")
+            charge = parse_bounded(words[0], "the charge")
+            if self._beads[-1].charge not in (None, charge):
+                raise InputError("the bead has two different charges", "Remove one CHAR.")
+            self._beads[-1].charge = charge
         elif keyword in _LISTS:
             self._beads[-1].lists[keyword] += words
         else:
             self.block = _BLOCKS[keyword.removeprefix("END")]
+
+    def _take_mass(self, element: str, word: str) -> None:
+        if (mass := parse_bounded(word, "the mass")) < 0:
+            raise InputError(f"the mass is {word}", "Give 0 or more.")
+        if self.masses.setdefault(element, mass) != mass:
+            raise InputError(
+                f"the atoms whose names begin with {element} have two masses",
+                "Keep one MASS line for each first letter.",
+            )
 
     def _check(self, keyword: str, words: list[str]) -> None:
         if keyword not in _BLOCKS:
@@ -107,4 +117,4 @@ def _rule(bead: _Draft, residue: list[_Draft], masses: dict[str, float], path: P
         if element not in masses:
             raise error(f"has an atom {atom} of unknown mass", f"Add a MASS line for {element}.")
     mass = sum(masses[element] for element in elements)
-    return BeadRule(bead.name, represents, placed_at, links, bead.charge, mass)
+    return BeadRule(bead.name, represents, placed_at, links, bead.charge or 0.0, mass)

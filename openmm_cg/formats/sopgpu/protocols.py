@@ -68,7 +68,7 @@ def read_pulling(config: Config, model: Model) -> ForceClamp | ForceRamp | None:
         config.warn(
             "pulledEnd", "is not among 'pulled', so it does not feel the spring it stretches"
         )
-    base_period = period(config, "pullFreq")
+    base_period = config.get("pullFreq")
     return ForceRamp(
         pulled,
         speed=deltax * pull_scale(config) * ANGSTROM / (base_period * step_size(config)),
@@ -95,7 +95,7 @@ def read_planes(config: Config, model: Model) -> PlanePulling | None:
     for name, beads in groups.items():
         if not beads:
             raise config.error(name, "this plane has no beads", "Tie at least one bead to it.")
-    steps = period(config, "pullingPlaneUpdateFreq")
+    steps = config.get("pullingPlaneUpdateFreq")
     return PlanePulling(
         fixed=groups["plane_fixed"],
         pulled=groups["plane_pulled"],
@@ -117,7 +117,7 @@ def _block_length(config: Config) -> int:
         "hi_on": "hi_epsilon_freq",
     }
     names += [name for mode, name in modes.items() if config.get(mode)]
-    return min(period(config, name) for name in names)
+    return int(min(config.get(name, config.get("nav")) for name in names))
 
 
 def _direction(config: Config) -> tuple[float, ...] | None:
@@ -140,7 +140,8 @@ def _vector(config: Config, name: str, needed_by: str) -> tuple[float, ...]:
 
 def _beads(config: Config, name: str, mode: str, model: Model) -> tuple[int, ...]:
     value = config.require(name, mode)
-    beads = value if isinstance(value, tuple) else (value,)
+    spans = value if isinstance(value, tuple) else (range(value, value + 1),)
     with config.blame(name):
-        check_beads(model, beads)
-    return beads
+        for span in spans:
+            check_beads(model, span)
+    return tuple(dict.fromkeys(bead for span in spans for bead in span))

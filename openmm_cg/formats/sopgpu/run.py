@@ -1,13 +1,16 @@
 """The meaning of a SOP-GPU configuration: its keywords as the settings of its runs."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError
+from openmm_cg.common.lines import numbered_lines
 from openmm_cg.common.units import ANGSTROM, KCAL
+from openmm_cg.formats.bounds import check_copies
 from openmm_cg.formats.sopgpu import indentation, keywords, protocols
-from openmm_cg.formats.sopgpu.config import Config, words_of
+from openmm_cg.formats.sopgpu.config import Config
 from openmm_cg.formats.sopgpu.files import OutputPlan, check_destinations
 from openmm_cg.formats.sopgpu.hydrodynamics import read_noise
 from openmm_cg.formats.sopgpu.topology import (
@@ -26,18 +29,20 @@ _CUTOFFS = ("pairs_cutoff", "pairlist_cutoff", "pairs_threshold")
 
 
 def is_configuration(text: str) -> bool:
-    lines = filter(None, map(words_of, text.split("\n")))
-    return any(words[0].split("=")[0] in _TELLTALE_KEYWORDS for words in lines)
+    keys = (re.split(r"[\s=]", line, maxsplit=1)[0] for _, line in numbered_lines(text))
+    return any(key.lower() in _TELLTALE_KEYWORDS for key in keys)
 
 
 def read_sop_runs(path: Path, overrides: Overrides) -> list[RunSettings]:
-    config = Config(path, (*keywords.KEYWORDS, *indentation.KEYWORDS))
+    config = Config(path, keywords.KEYWORDS)
     _check_purpose(config)
     keywords.refuse_retired_keywords(config)
     steps = config.require("numsteps") if overrides.steps is None else overrides.steps
     numbers = _run_numbers(config)
-    sources = [config.input_path("coordinates", number) for number in numbers]
     topology = read_topology(config.input_path("topology"))
+    with config.blame("runnum"):
+        check_copies(len(numbers), len(topology), "runs")
+    sources = [config.input_path("coordinates", number) for number in numbers]
     starts = {source: read_coordinates(source, len(topology)) for source in set(sources)}
     model = _model(config, topology, starts[sources[0]])
 

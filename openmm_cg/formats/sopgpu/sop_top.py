@@ -13,6 +13,7 @@ from openmm_cg.builders.parameters import read_parameters
 from openmm_cg.builders.sop import disulfides, residue_contacts
 from openmm_cg.common.arrays import Bools, Ints
 from openmm_cg.common.errors import InputError
+from openmm_cg.common.limits import FILE_BYTES
 from openmm_cg.common.units import ANGSTROM
 from openmm_cg.formats.sopgpu.config import Config
 from openmm_cg.formats.sopgpu.tandem import make_tandem
@@ -24,6 +25,7 @@ from openmm_cg.formats.sopgpu.topology_tools import (
     read_config,
     write_files,
 )
+from openmm_cg.formats.sopgpu.values import spaced
 from openmm_cg.model import Beads, unique_pairs
 from openmm_cg.structure import Structure, read_structure
 from openmm_cg.structure.report import warn
@@ -31,9 +33,10 @@ from openmm_cg.structure.tables import run_indices
 
 logger = logging.getLogger(__name__)
 
-_LINKER = re.compile(r"([A-Za-z]+)(-?\d+)-([A-Za-z]+)(-?\d+)")
+_LINKER = re.compile(r"([A-Za-z]+)(-?\d{1,9})-([A-Za-z]+)(-?\d{1,9})")
 # With more, [ pairs ] may exceed 100 MB.
 _MOST_BEADS_WITHOUT_WARNING = 3000
+_BYTES_IN_A_PAIR = 18
 
 
 def sop_top(path: Path) -> Topology:
@@ -47,6 +50,7 @@ def sop_top(path: Path) -> Topology:
     if config.get("covalentRepulsion"):
         config.warn("covalentRepulsion", "has no effect: bonded beads never repel, as in SOP-GPU")
     if reach and len(topology) > _MOST_BEADS_WITHOUT_WARNING:
+        _check_pairs(config, topology, reach)
         config.warn("pairs_threshold", "can be 0 to leave out [ pairs ], which no run needs")
     texts = {
         "topology": top_lines(topology, reach),
@@ -54,6 +58,21 @@ def sop_top(path: Path) -> Topology:
     }
     write_files(config, texts, [source])
     return topology
+
+
+def _check_pairs(config: Config, topology: Topology, reach: float) -> None:
+    from scipy.spatial import KDTree
+
+    count, most = len(topology), FILE_BYTES // _BYTES_IN_A_PAIR
+    pairs = count * (count - 1) // 2
+    if pairs > most and np.isfinite(reach):
+        tree = KDTree(topology.atoms.positions)
+        pairs = (int(tree.count_neighbors(tree, reach)) - count) // 2
+    if pairs > most:
+        problem = f"[ pairs ] would have {pairs:,} lines, too many to be read back"
+        raise config.error(
+            "pairs_threshold", problem, "Write 'pairs_threshold 0': no run needs it."
+        )
 
 
 def _monomer(config: Config, structure: Structure) -> Topology:
@@ -108,25 +127,25 @@ def _disulfides(config: Config, structure: Structure, backbone: Backbone) -> Int
 def _linkers(config: Config, beads: Beads) -> list[Ints]:
     count, found = config.get("covLinkersCount"), []
     for number in range(1, count + 1):
-        if (name := f"covLinker{number}") not in config:
+        if not (key := config.spelling(name := f"covLinker{number}")):
             problem = f"'covLinkersCount' is {count}, and '{name}' is missing"
             raise config.error("covLinkersCount", problem, f"Add one, like '{name} LYS406-GLN398'.")
         ends = [
             (beads.residue_names == residue) & (beads.residue_numbers == place)
-            for residue, place in config.read(name, _linker)
+            for residue, place in config.read(key, _linker)
         ]
         found.append(_close_pairs(beads, ends, config.get("covLinkersCutoff")))
         if not len(found[-1]):
-            config.warn(name, "makes no bond: no two such residues are within covLinkersCutoff")
-    if (name := f"covLinker{count + 1}") in config:
-        config.read(name, _linker)
-        config.warn(name, f"makes no bond, because 'covLinkersCount' is {count}")
+            config.warn(key, "makes no bond: no two such residues are within covLinkersCutoff")
+    if key := config.spelling(f"covLinker{count + 1}"):
+        config.read(key, _linker)
+        config.warn(key, f"makes no bond, because 'covLinkersCount' is {count}")
     return found
 
 
 def _linker(text: str, name: str) -> tuple[tuple[str, int], ...]:
     if not (match := _LINKER.fullmatch(text)):
-        raise InputError(f"'{name}' cannot be '{text}'", "Write it like LYS406-GLN398.")
+        raise InputError(f"'{name}' cannot be '{spaced(text)}'", "Write it like LYS406-GLN398.")
     return (match[1].upper(), int(match[2])), (match[3].upper(), int(match[4]))
 
 

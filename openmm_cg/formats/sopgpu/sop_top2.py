@@ -16,7 +16,7 @@ from openmm_cg.builders.mapping import (
 from openmm_cg.common.arrays import Floats, Ints, Strings
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.units import ANGSTROM
-from openmm_cg.formats.sopgpu.config import Config, boolean
+from openmm_cg.formats.sopgpu.config import Config
 from openmm_cg.formats.sopgpu.mapping import read_mapping, statements
 from openmm_cg.formats.sopgpu.segments import Segmented, read_segmented
 from openmm_cg.formats.sopgpu.topology import Topology
@@ -27,6 +27,7 @@ from openmm_cg.formats.sopgpu.topology_tools import (
     read_config,
     write_files,
 )
+from openmm_cg.formats.sopgpu.values import boolean
 from openmm_cg.model import Beads, unique_pairs
 from openmm_cg.structure.tables import run_indices, run_starts
 
@@ -62,7 +63,7 @@ def sop_top2(path: Path) -> Topology:
 
 
 def _names_a_file(config: Config, name: str) -> bool:
-    return config.get(name) not in (None, "NONE", *_BUILT_IN)
+    return config.get(name, "none").lower() not in ("none", *_BUILT_IN)
 
 
 def _inputs(config: Config) -> Iterator[Path]:
@@ -86,10 +87,10 @@ def _texts(config: Config, topology: Topology, segments: Strings) -> dict[str, I
 
 def _place(config: Config, structure: Segmented, source: Path) -> Placed:
     atoms, names = structure.atoms, structure.residues.residue_names
-    if (choice := config.require("cgconfig")) in _BUILT_IN:
-        known, names, advice = built_in_templates(_BUILT_IN[choice]), structure.parents, ""
+    if (choice := config.require("cgconfig")).lower() in _BUILT_IN:
+        known, names, advice = built_in_templates(_BUILT_IN[choice.lower()]), structure.parents, ""
         atoms = replace(atoms, names=standard_atom_names(atoms, names))
-    elif choice.startswith("builtin:"):
+    elif choice.lower().startswith("builtin:"):
         raise config.error("cgconfig", f"there is no mapping '{choice}'", _BUILT_IN_ADVICE)
     else:
         known, advice = read_mapping(config.input_path("cgconfig")), f" {_BUILT_IN_ADVICE}"

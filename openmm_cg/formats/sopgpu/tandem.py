@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from openmm_cg.common.arrays import Bools, Floats, Ints
+from openmm_cg.common.limits import BEADS
 from openmm_cg.common.units import ANGSTROM
+from openmm_cg.formats.bounds import check_count
 from openmm_cg.formats.sopgpu.config import Config
 from openmm_cg.formats.sopgpu.topology import Topology
 from openmm_cg.model import Beads, unique_pairs
@@ -15,6 +17,8 @@ def make_tandem(config: Config, monomer: Topology) -> Topology:
     """Linker, monomer, linker, ..., linker. The copies are moved but not turned."""
     length, copies = (config.require(n, "createTandem") for n in ("linkerLength", "monomerCount"))
     fixed, pulled = (_end(config, name, len(monomer)) for name in ("fixedEnd", "pulledEnd"))
+    with config.blame("linkerLength" if length > copies else "monomerCount"):
+        check_count(copies * (length + len(monomer)) + length, BEADS, "beads in a tandem")
     points = monomer.atoms.positions
     span = points[pulled] - points[fixed]
     step = config.get("a") * ANGSTROM * _direction(config, span)
@@ -61,7 +65,7 @@ def _direction(config: Config, span: Floats) -> Floats:
         remedy = "Give a vector that is not zero."
     elif given := [f"tandemVector{x}" for x in "XYZ" if f"tandemVector{x}" in config]:
         config.warn(given[0], "has no effect without 'tandemDirection vector'")
-    if not vector.any():
+    if not np.linalg.norm(vector):
         raise config.error("createTandem", "the tandem has no direction", remedy)
     return np.asarray(vector / np.linalg.norm(vector))
 

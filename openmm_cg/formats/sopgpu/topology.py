@@ -11,9 +11,11 @@ import numpy as np
 
 from openmm_cg.builders.sop_network import Network
 from openmm_cg.common.arrays import Floats, Ints
-from openmm_cg.common.errors import InputError, unknown
-from openmm_cg.common.text import PathLike, parse_float, parse_int, read_text
+from openmm_cg.common.errors import InputError, placed_at, unknown
+from openmm_cg.common.lines import numbered_lines
+from openmm_cg.common.text import PathLike, parse_int, read_text
 from openmm_cg.common.units import ANGSTROM, KCAL
+from openmm_cg.formats.bounds import parse_bounded
 from openmm_cg.formats.redmd.vectors import read_xyz
 from openmm_cg.model import Beads, Model, pair_keys
 from openmm_cg.structure.tables import run_indices, run_starts
@@ -23,6 +25,7 @@ logger = logging.getLogger(__name__)
 _SECTIONS = ("atoms", "bonds", "native", "pairs")
 # The format has no dependable masses, and overdamped motion needs none. This is a mean residue's.
 _NOMINAL_MASS = 110.0
+_COLUMNS = "Give x, y and z in columns 31-54."
 _TIP_AND_SURFACE = ("TIP T", "MIC M")
 
 _Row = tuple[int, list[str]]
@@ -70,9 +73,13 @@ def sop_model(
 def read_topology(path: PathLike) -> Topology:
     """[ pairs ] is skipped: SOP-GPU, too, repels every pair that is neither bonded nor native."""
     sections = _sections(path)
-    atoms = list(_parsed(path, sections["atoms"], _atom))
+    atoms = list(_parsed(path, sections.get("atoms", []), _atom))
     if not atoms:
         raise InputError("there are no beads", "List them under [ atoms ].", path)
+    for name in ("bonds", "native"):
+        if name not in sections:
+            logger.warning("%s has no section [ %s ]. Is it cut short?", path, name)
+            sections[name] = []
     bonds, (bond_lengths, _) = _pairs(path, sections["bonds"], len(atoms))
     contacts, (lengths, depths) = _pairs(path, sections["native"], len(atoms))
     if len(idle := np.flatnonzero(depths == 0)):
@@ -96,10 +103,10 @@ def read_coordinates(path: PathLike, count: int) -> Floats:
     if ".xyz" in Path(Path(path).name.lower()).suffixes[-2:]:
         return read_xyz(path, count)
     records: list[tuple[int, str]] = []
-    for line, text in enumerate(read_text(path).split("\n"), start=1):
-        if text.startswith("ATOM"):
+    for line, text in numbered_lines(read_text(path)):
+        if text[:4].upper() == "ATOM":
             records.append((line, text))
-        elif text.startswith("ENDMDL") and records:
+        elif text[:6].upper() == "ENDMDL" and records:
             logger.warning("%s is made of models; the first is used.", path)
             break
     if all(text[17:22] in _TIP_AND_SURFACE for _, text in records[count:]):
@@ -114,37 +121,50 @@ def read_coordinates(path: PathLike, count: int) -> Floats:
 
 
 def _position(record: str) -> list[float]:
+    if "\t" in record:
+        # Tabs leave no columns. Before x, no field has a point or a comma.
+        words = [word for word in record.split() if re.fullmatch(r"[-+\d]*[.,]\S*", word)]
+        if len(words) < 3:
+            raise InputError("the ATOM record has tabs, and no x, y and z", _COLUMNS)
+        return [parse_bounded(word, "a coordinate") for word in words[:3]]
     if len(record) < 54:
-        raise InputError("the ATOM record is cut short", "Give x, y and z in columns 31-54.")
-    return [parse_float(record[x : x + 8], f"columns {x + 1}-{x + 8}") for x in (30, 38, 46)]
+        raise InputError("the ATOM record is cut short", _COLUMNS)
+    return [parse_bounded(record[x : x + 8], f"columns {x + 1}-{x + 8}") for x in (30, 38, 46)]
 
 
 def _sections(path: PathLike) -> dict[str, list[_Row]]:
-    sections: dict[str, list[_Row]] = {name: [] for name in _SECTIONS}
-    name = None
-    for line, text in enumerate(read_text(path).split("\n"), start=1):
-        if name == "pairs" and "[" not in text:
-            continue
-        text = text.replace("\0", " ").partition(";")[0].strip("\ufeff\x1a").strip()
-        if header := re.fullmatch(r"\[\s*(.*?)\s*\]", text):
-            if (name := header[1].lower()) not in sections:
-                raise unknown("section", header[1], _SECTIONS, path, line)
-        elif text and name is None:
+    sections: dict[str, list[_Row]] = {}
+    text, name = read_text(path), None
+    for line, content in numbered_lines(text, comments=";"):
+        if content.startswith("[") and content.endswith("]"):
+            heading = content[1:-1].strip()
+            if (name := heading.lower()) not in _SECTIONS:
+                raise unknown("section", heading, _SECTIONS, path, line)
+            sections.setdefault(name, [])
+        elif name is None:
             remedy = "Begin a topology with [ atoms ], and a comment with ';'."
             raise InputError("this line is in no section", remedy, path, line)
-        elif text and name:
-            sections[name].append((line, text.split()))
+        elif name != "pairs":
+            sections[name].append((line, content.split()))
+    if name and not text.endswith("\n"):
+        _check_last_row(path, sections[name], text.count("\n") + 1)
     return sections
+
+
+def _check_last_row(path: PathLike, rows: list[_Row], last_line: int) -> None:
+    """Cut between two fields, a contact would pass for one without a depth."""
+    fewest = min((len(words) for _, words in rows[:-1]), default=0)
+    if any(line == last_line and len(words) < fewest for line, words in rows[-1:]):
+        raise InputError("the file is cut short", "Copy or make it again.", path, last_line)
 
 
 def _parsed(
     path: PathLike, rows: list[tuple[int, Any]], parse: Callable[[Any], _T]
 ) -> Iterator[_T]:
     for line, content in rows:
-        try:
-            yield parse(content)
-        except InputError as error:
-            raise error.at(path, line) from None
+        with placed_at(path, line):
+            value = parse(content)
+        yield value
 
 
 def _atom(words: list[str]) -> _Atom:
@@ -156,7 +176,7 @@ def _atom(words: list[str]) -> _Atom:
             "Give index, type, residue number, residue, name, chain, charge and mass.",
         )
     _, _, number, residue, name, chain, charge, mass = words
-    columns = parse_float(charge, "the charge"), parse_float(mass, "the mass")
+    columns = parse_bounded(charge, "the charge"), parse_bounded(mass, "the mass")
     return _Atom(parse_int(number, "the residue number"), residue, name, chain, *columns)
 
 
@@ -172,7 +192,7 @@ def _pairs(path: PathLike, rows: list[_Row], count: int) -> tuple[Ints, Floats]:
             remedy = f"Give two different indices from 0 to {count - 1}."
             raise InputError(f"there is no pair of beads {first} and {second}", remedy)
         parse_int(words[2], "the function")
-        length, depth, *_ = *(parse_float(word, "a parameter") for word in words[3:]), 0.0, 0.0
+        length, depth, *_ = *(parse_bounded(word, "a parameter") for word in words[3:]), 0.0, 0.0
         if length <= 0:
             raise InputError(
                 f"the pair of beads {first} and {second} has no length above 0",

@@ -22,8 +22,11 @@ _GROUPS = {
     "OMEG": slice(1, -1),
 }
 _BRIDGES_IN_FIRST_LINE, _BRIDGES_IN_LATER_LINES = 9, 11
-# I5, F12.5 and I2, which may touch.
-_HEADER = re.compile(r"(\d{1,5}) *(-?\d*\.\d{5}|\S+E[+-]\d\d|\*{12}) ?(\d\d?)(?: .*)?")
+# I5, F12.5 and I2, which may touch; or the same with blanks between them.
+_FIXED_HEADER = re.compile(
+    r"(\d{1,5})\s*(-?\d{0,6}\.\d{5}|\S{1,8}E[+-]\d\d|\*{12})\s*(\d\d?)(?:\s.*)?"
+)
+_FREE_HEADER = re.compile(r"(\d{1,9})\s+(\S+)\s+(\d\d?)(?:\s.*)?")
 
 
 def read_angles(records: Records, job: Job, whose: str) -> Floats:
@@ -39,7 +42,8 @@ def read_conformations(path: Path, job: Job) -> list[tuple[int, Floats]]:
     """The number and the positions of each conformation."""
     records, conformations = Records(path), []
     while not records.at_end:
-        if not (header := _HEADER.fullmatch(records.line())):
+        text = records.filled_line()
+        if not (header := _FIXED_HEADER.fullmatch(text) or _FREE_HEADER.fullmatch(text)):
             remedy = (
                 "Give an .int file of this molecule: a number, an energy and a count of bridges."
             )

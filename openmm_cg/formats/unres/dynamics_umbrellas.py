@@ -7,8 +7,9 @@ import numpy as np
 import openmm
 
 from openmm_cg.common.arrays import Floats, Ints
-from openmm_cg.common.errors import InputError
+from openmm_cg.common.errors import placed_at
 from openmm_cg.common.units import KCAL
+from openmm_cg.formats.bounds import TRAJECTORIES, check_count
 from openmm_cg.formats.unres.cards import Records
 from openmm_cg.formats.unres.job import Job
 from openmm_cg.model import Model
@@ -53,6 +54,8 @@ def _read_set(records: Records, fragments: int, pairs: int, backbones: int) -> U
     (count,) = records.integers(1, "the number of trajectories of a set")
     if count < 1:
         raise records.error("a set has no trajectory", "Give it 1 or more.")
+    with records.blame():
+        check_count(count, TRAJECTORIES, "trajectories")
     umbrellas: list[Umbrella] = []
     for place in range(fragments + pairs):
         weight, *ends, target = records.numbers(4, "a restraint on q")
@@ -128,10 +131,8 @@ class Umbrellas:
         for umbrella in (umbrella for each in sets for umbrella in each.umbrellas):
             if umbrella.key not in self._restraints:
                 name = f"UMBRELLA{len(self._restraints) + 1}"
-                try:
+                with placed_at(job.path, umbrella.line):
                     self._restraints[umbrella.key] = self._create(umbrella, name)
-                except InputError as error:
-                    raise error.at(job.path, umbrella.line) from None
                 self._unset |= {f"{name}_{key}": 0.0 for key in umbrella.values}
 
     def protocol(self, delay: int) -> Protocol:

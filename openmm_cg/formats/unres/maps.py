@@ -1,5 +1,6 @@
 """MAP: the energy on a grid of angles (UNRES manual, 8.1.17)."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import product
@@ -8,22 +9,28 @@ import numpy as np
 
 from openmm_cg.common.arrays import Bools, Floats
 from openmm_cg.common.units import DEGREE, KCAL
-from openmm_cg.formats.unres.cards import FLAG, Card, Keyword, Keywords, Records
+from openmm_cg.formats.bounds import check_count
+from openmm_cg.formats.unres.cards import Card, Records
 from openmm_cg.formats.unres.evaluation import Results, Serial, energies_at, in_time, minimised
 from openmm_cg.formats.unres.job import Job
+from openmm_cg.formats.unres.keywords import Keyword, Keywords, flag
 from openmm_cg.simulation import Simulation
 from openmm_cg.simulation.minimisation import Landscape
 
 # In the order of the rows of `Internal.angles`.
 ANGLES = ("THE", "PHI", "ALP", "OME")
+_MOST_POINTS = 10_000_000
 _VALUES = {
-    "RES1": Keyword(int),
-    "RES2": Keyword(int),
-    "FROM": Keyword(float),
-    "TO": Keyword(float),
-    "NSTEP": Keyword(int, least=1),
+    "RES1": Keyword(int, None, "The first residue whose angle is set"),
+    "RES2": Keyword(int, None, "The last, which may be the same"),
+    "FROM": Keyword(float, None, "The first value, degrees"),
+    "TO": Keyword(float, None, "The last value, degrees"),
+    "NSTEP": Keyword(int, None, "The steps between the two", least=1, most=100_000),
 }
-_KEYWORDS: Keywords = {**dict.fromkeys(ANGLES, FLAG), **_VALUES}
+KEYWORDS: Keywords = {
+    **{name: flag(f"Scan {angle}") for name, angle in zip(ANGLES, "θγαβ", strict=True)},
+    **_VALUES,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,10 +72,12 @@ def read_map(records: Records, job: Job) -> EnergyMap:
         raise job.control.error("MAP holds angles, which CART would free", remedy, "MAP")
     axes: list[_Axis] = []
     for _ in range(job.control["MAP"]):
-        axis = _axis(records.card(_KEYWORDS, "a card of the map"), job)
+        axis = _axis(records.card(KEYWORDS, "a card of the map"), job)
         if any((axis.angles & other.angles).any() for other in axes):
             raise records.error("an earlier card scans one of these angles", "Scan each once.")
         axes.append(axis)
+        with records.blame():
+            check_count(math.prod(len(each.degrees) for each in axes), _MOST_POINTS, "points")
     return EnergyMap(axes)
 
 

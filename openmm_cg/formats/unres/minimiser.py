@@ -10,7 +10,14 @@ from openmm_cg.common.arrays import Bools, Floats
 from openmm_cg.common.blas import one_blas_thread
 from openmm_cg.common.errors import SimulationError
 from openmm_cg.common.units import KCAL
-from openmm_cg.formats.unres.cards import FLAG, Card, Keyword, Keywords, Refused
+from openmm_cg.formats.unres.cards import Card
+from openmm_cg.formats.unres.keywords import (
+    Keywords,
+    Refused,
+    count,
+    flag,
+    not_negative,
+)
 from openmm_cg.model.internal import ALPHA, GAMMA, Sites
 from openmm_cg.simulation import Simulation
 from openmm_cg.simulation.minimisation import (
@@ -24,14 +31,16 @@ logger = logging.getLogger(__name__)
 
 _SUMSL = Refused("it prints the workings of SUMSL, and we minimise by L-BFGS")
 KEYWORDS: Keywords = {
-    "CART": FLAG,
-    "MAXMIN": Keyword(int, 2000, least=1),
-    "MAXFUN": Keyword(int, 5000, least=1),
-    "TOLF": Keyword(float, 1e-2, least=0),
-    "RTOLF": Keyword(float, 1e-4, least=0),
+    "CART": flag("Free all coordinates, and not only the angles"),
+    "MAXMIN": count(2000, "It stops, with a warning, at so many iterations", 1),
+    "MAXFUN": count(5000, "Or at so many evaluations of the energy", 1),
+    "TOLF": not_negative(
+        1e-2, "It stops when ten iterations gain less than both this, in kcal/mol, and the next"
+    ),
+    "RTOLF": not_negative(1e-4, "A share of the energy's size, taken as at least 1 kcal/mol"),
+    "PRINT_STAT": flag("Log each iteration"),
     "PRINT_INI": _SUMSL,
     "PRINT_FINAL": _SUMSL,
-    "PRINT_STAT": FLAG,
 }
 
 # In nm or radians. SciPy's first trial step has length 1 in its variables.

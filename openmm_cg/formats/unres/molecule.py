@@ -1,6 +1,7 @@
 """The molecule of an input file: structure, sequence and disulfides (manual, 8.1.9 to 8.1.11)."""
 
 import logging
+from collections import Counter
 from dataclasses import dataclass
 from importlib import import_module
 from itertools import groupby
@@ -12,7 +13,7 @@ import numpy as np
 from openmm_cg.builders import MODELS, build
 from openmm_cg.builders.parameters import read_parameters
 from openmm_cg.common.errors import InputError
-from openmm_cg.common.text import find_input
+from openmm_cg.formats.bounds import check_count
 from openmm_cg.formats.unres.cards import Card, Records
 from openmm_cg.model import Beads, Model
 from openmm_cg.model.internal import ABSENT, Sites
@@ -25,7 +26,7 @@ PROTEIN_MODELS = [name for name in MODELS if name not in ("dna", "rna")]
 _DUMMY = "X"
 _AMINO_ACIDS = "ACDEFGHIKLMNPQRSTVWY"
 _LETTERS = {gemmi.expand_one_letter(one, gemmi.ResidueKind.AA): one for one in _AMINO_ACIDS}
-_FEWEST_RESIDUES = 3
+_FEWEST_RESIDUES, _MOST_RESIDUES = 3, 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,16 +40,14 @@ class Molecule:
 def read_molecule(records: Records, control: Card, name: str) -> Molecule:
     structure = None
     if control["PDBSTART"] or control["PDBREF"]:
-        file = records.line("the name of the PDB file")
-        try:
-            structure = read_structure(find_input(file, records.path))
-        except InputError as error:
-            raise error.at(records.path, records.line_number) from None
+        file = records.file("the PDB file")
+        with records.blame():
+            structure = read_structure(file)
     sequence = "" if control["PDBSTART"] else _read_sequence(records, control["ONE_LETTER"])
     has_sites = control["UNRES_PDB"] or control["UNRES_PBD"]
     settings: dict[str, Any] = {"sitesAtCB": True} if has_sites and name == "united" else {}
     chains = [chain for chain in sequence.split(_DUMMY) if chain]
-    try:
+    with records.blame():
         model = build(structure, name, **settings) if structure else _of_chains(chains, name)
         sites = Sites.of(model.beads)
         if np.count_nonzero(sites.backbone != ABSENT) < _FEWEST_RESIDUES:
@@ -56,8 +55,6 @@ def read_molecule(records: Records, control: Card, name: str) -> Molecule:
         letters = _letters(model.beads, sites, structure)
         if sequence:
             sites, letters = _numbered_as(sequence, sites, letters), sequence
-    except InputError as error:
-        raise error.at(records.path, records.line_number) from None
     logger.info("Residues 1 to %d, with X for a dummy: %s", len(letters), letters)
 
     disulfides = _read_disulfides(records, letters)
@@ -69,10 +66,11 @@ def read_molecule(records: Records, control: Card, name: str) -> Molecule:
             places[np.array(disulfides) - 1].tolist(),
             read_parameters(name, settings),
         )
-        if structure:
-            model = united.build(structure, parameters, pairs)
-        else:
-            model = united.build_from_chains(chains, parameters, pairs)
+        with records.blame():
+            if structure:
+                model = united.build(structure, parameters, pairs)
+            else:
+                model = united.build_from_chains(chains, parameters, pairs)
     elif disulfides:
         logger.warning("The %s model has no term for disulfides, which add no energy.", name)
     return Molecule(model, sites, structure, disulfides)
@@ -99,6 +97,8 @@ def _read_sequence(records: Records, is_one_letter: bool) -> str:
     (count,) = records.integers(1, "the number of residues")
     if count < _FEWEST_RESIDUES:
         raise records.error(f"the number of residues is {count}", "Give at least three.")
+    with records.blame():
+        check_count(count, _MOST_RESIDUES, "residues")
     codes = (
         {code: code for code in _AMINO_ACIDS + _DUMMY}
         if is_one_letter
@@ -159,9 +159,9 @@ def _read_disulfides(records: Records, letters: str) -> tuple[tuple[int, int], .
         remedy = f"With the dummies counted, the cysteines are {cysteines}."
         raise records.error(f"residue {others[0]} is not a cysteine", remedy)
     ends = records.counted(2, "the list of disulfide bridges") if halves else []
-    for end in ends:
+    for end, times in Counter(ends).items():
         if end not in halves:
             raise records.error(f"residue {end} is not among the half-cystines", "List it there.")
-        if ends.count(end) > 1:
+        if times > 1:
             raise records.error(f"residue {end} is bridged twice", "Give it one partner.")
     return tuple(zip(ends[::2], ends[1::2], strict=True))

@@ -9,8 +9,8 @@ import numpy as np
 
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError
-from openmm_cg.common.text import find_input
 from openmm_cg.common.units import DEGREE
+from openmm_cg.formats.bounds import TRAJECTORIES, check_copies, check_count
 from openmm_cg.formats.unres import minimiser, weights
 from openmm_cg.formats.unres.angles import read_angles, read_conformations
 from openmm_cg.formats.unres.cards import Card, Records
@@ -54,6 +54,8 @@ def read_input(path: Path, overrides: Overrides) -> tuple[Job, Calculation]:
     ]
     cards = [weights.resolved(card) for card in cards]
     molecule = read_molecule(records, control, name)
+    with control.blame():
+        _check_ensemble(calculation, len(molecule.model.beads))
     for card in cards:
         weights.warn_of_idle_weights(card, molecule.model, control)
     built = molecule.model.beads.positions
@@ -88,8 +90,7 @@ def read_input(path: Path, overrides: Overrides) -> tuple[Job, Calculation]:
         model.positions = start
     calculation = calculation or _read_other_calculation(records, job)
     if not records.at_end:
-        while not records.line():
-            pass
+        records.filled_line()
         remedy = "Remove it, or add the keyword that calls for it to the control card."
         raise records.error("the input is complete before this line", remedy)
     return job, calculation
@@ -128,6 +129,15 @@ def _read_sampling(records: Records, control: Card) -> Calculation | None:
     return None
 
 
+def _check_ensemble(calculation: Calculation | None, beads: int) -> None:
+    """Every set of umbrellas, or card of weights, is run at every temperature."""
+    ladder, sets = getattr(calculation, "ladder", None), getattr(calculation, "sets", ())
+    count = sum(ladder.counts) * ladder.card["HREMD"] if ladder else 1
+    count *= sum(each.count for each in sets) or 1
+    check_count(count, TRAJECTORIES, "trajectories")
+    check_copies(count, beads, "trajectories")
+
+
 def _read_restraints(records: Records, job: Job) -> Job:
     """And the reference's angles, which stand among them."""
     from openmm_cg.formats.unres import restraints
@@ -159,7 +169,8 @@ def _read_start(records: Records, job: Job) -> Floats:
     if control["PDBSTART"] or control["MULTCONF"]:
         return job.built_positions
     if control["RAND_CONF"]:
-        return job.random_conformation(np.random.default_rng(job.seed))
+        with control.blame("RAND_CONF"):
+            return job.random_conformation(np.random.default_rng(job.seed))
     # Annealing makes its own starts.
     if control["EXTCONF"] or (control["CSA"] and records.at_end):
         return job.sites.extended(job.built_positions)
@@ -172,11 +183,7 @@ def _read_other_calculation(records: Records, job: Job) -> Calculation:
         problem = "this calculation has no steps to set or to resume"
         raise control.error(problem, "Leave out --steps and --resume.")
     if control["MULTCONF"]:
-        name = records.line("the name of the file of conformations")
-        try:
-            file = find_input(name, job.path)
-        except InputError as error:
-            raise error.at(job.path, records.line_number) from None
+        file = records.file("the file of conformations")
         job.inputs[file] = "the file of conformations"
         return Evaluation(read_conformations(file, job))
     if control["MAP"]:

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from openmm_cg.common.errors import InputError, placed_at
+from openmm_cg.common.errors import InputError
 from openmm_cg.common.units import ANGSTROM, DEGREE, KCAL
-from openmm_cg.formats.unres.cards import Card, Keyword, Keywords, Records
+from openmm_cg.formats.unres.cards import Card, Records
 from openmm_cg.formats.unres.job import Job
+from openmm_cg.formats.unres.keywords import Keyword, Keywords, positive
 from openmm_cg.model.internal import ABSENT
 from openmm_cg.simulation.protocol import Protocol
 from openmm_cg.simulation.restraints import (
@@ -20,11 +21,15 @@ from openmm_cg.simulation.restraints import (
 
 logger = logging.getLogger(__name__)
 
-_KEYWORDS: Keywords = {
-    **dict.fromkeys(("NDIST", "NFRAG", "NPAIR"), Keyword(int, 0, least=0)),
-    **dict.fromkeys(("IFRAG", "IPAIR"), Keyword(int, (), least=1, is_list=True)),
-    **dict.fromkeys(("WFRAG", "WPAIR"), Keyword(float, (), least=0, is_list=True)),
-    "DIST_CUT": Keyword(float, 5.0, positive=True),
+KEYWORDS: Keywords = {
+    "NDIST": Keyword(int, 0, "So many single restraints follow, one to a line", least=0),
+    "NFRAG": Keyword(int, 0, "The number of fragments that keep their shape", least=0),
+    "IFRAG": Keyword(int, (), "The first and the last residue of each", least=1, is_list=True),
+    "WFRAG": Keyword(float, (), "The weight of each, kcal/mol/Å²", least=0, is_list=True),
+    "NPAIR": Keyword(int, 0, "The number of pairs of fragments that keep their placing", least=0),
+    "IPAIR": Keyword(int, (), "The two fragments of each", least=1, is_list=True),
+    "WPAIR": Keyword(float, (), "The weight of each, kcal/mol/Å²", least=0, is_list=True),
+    "DIST_CUT": positive(5.0, "Their cut-off with `CONSTR_DIST=2`, or their fading with 3, Å"),
 }
 
 
@@ -47,11 +52,11 @@ def read_dihedral_restraints(records: Records, job: Job) -> tuple[Protocol, ...]
 def read_distance_restraints(records: Records, job: Job) -> tuple[Protocol, ...]:
     if not job.control["CONSTR_DIST"]:
         return ()
-    card = records.card(_KEYWORDS, "the card of distance restraints")
+    card = records.card(KEYWORDS, "the card of distance restraints")
     weight = job.weights["WSTRAIN"]
     restraints = []
     # All fragments make one term, since a System has few force groups.
-    with placed_at(card.path, card.first_line):
+    with card.blame():
         parts = [fragment.as_distances() for fragment in _fragments(card, job)]
     if parts:
         pairs = np.concatenate([part.pairs for part in parts])
@@ -110,7 +115,7 @@ def _read_dihedral(records: Records, job: Job) -> tuple[Any, ...] | None:
 
 def _read_distance(records: Records, job: Job) -> tuple[Any, ...]:
     first, second, lower, upper, kind, stiffness = records.numbers(6, "a distance restraint")
-    with placed_at(records.path, records.line_number):
+    with records.blame():
         if first % 1 or second % 1 or kind % 1 or first == second:
             raise InputError(
                 "a distance restraint does not name two residues",
@@ -132,8 +137,6 @@ def _read_distance(records: Records, job: Job) -> tuple[Any, ...]:
 def _fragments(card: Card, job: Job) -> list[FragmentRestraint]:
     """The fragments and pairs of fragments that have a weight."""
     mode, reach = job.control["CONSTR_DIST"], card["DIST_CUT"] * ANGSTROM
-    if mode not in (1, 2, 3):
-        raise job.control.error(f"CONSTR_DIST is {mode}", "Give 0, 1, 2 or 3.", "CONSTR_DIST")
     ranges, weights = _listed(card, "FRAG")
     couples, couple_weights = _listed(card, "PAIR")
     if ranges and job.reference is None:
@@ -142,7 +145,7 @@ def _fragments(card: Card, job: Job) -> list[FragmentRestraint]:
         raise card.error(
             f"there is no fragment {np.max(couples)}", f"NFRAG is {len(ranges)}.", "IPAIR"
         )
-    with placed_at(card.path, card.lines.get("IFRAG")):
+    with card.blame("IFRAG"):
         beads = [job.beads_between(*each) for each in ranges]
     sides = [*((each, None) for each in beads), *((beads[i - 1], beads[j - 1]) for i, j in couples)]
     return [
@@ -164,8 +167,7 @@ def _listed(card: Card, kind: str) -> tuple[list[tuple[int, int]], tuple[float, 
     count = card[f"N{kind}"]
     for name, wanted in ((f"I{kind}", 2 * count), (f"W{kind}", count)):
         if len(card[name]) != wanted:
-            raise card.error(
-                f"{name} has {len(card[name])} values", f"N{kind}={count} needs {wanted}.", name
-            )
+            remedy = f"N{kind}={count} needs {wanted}. A comma parts two; it is no decimal point."
+            raise card.error(f"{name} has {len(card[name])} values", remedy, name)
     numbers = card[f"I{kind}"]
     return list(zip(numbers[::2], numbers[1::2], strict=True)), card[f"W{kind}"]

@@ -12,6 +12,7 @@ from openmm_cg.common.errors import InputError
 from openmm_cg.common.text import find_input
 from openmm_cg.common.units import KCAL
 from openmm_cg.fitting import Evaluator, Trial, Workers
+from openmm_cg.formats.bounds import check_copies
 from openmm_cg.formats.shared_workers import SharedWorkers, own_cores
 from openmm_cg.formats.unres.angles import read_conformations
 from openmm_cg.formats.unres.cards import Card
@@ -38,6 +39,9 @@ class Csa:
         space = space_of(job)
         if not space.varied.any():
             raise self.card.error("CSA has no angle to vary", "It needs a longer chain.")
+        trials = self.schedule.seeds * sum(self.card[name] for name in ("N1", "N2", "N6"))
+        with self.card.blame("NSEED"):
+            check_copies(max(trials, self.card["NCONF"]), len(job.model.beads), "conformations")
         cores = own_cores(ranks)
         relaxation = Relaxation(job.model, job.minimiser, job.overrides.platform, job.restraints)
         # A model that cannot be simulated must fail before any file is touched.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from openmm_cg.common.arrays import Ints
-from openmm_cg.common.errors import InputError
+from openmm_cg.common.errors import placed_at
 from openmm_cg.common.files import make_room
 from openmm_cg.common.units import KCAL
 from openmm_cg.formats.unres.cards import Card
@@ -80,10 +80,8 @@ class Mcm:
         ends = DihedralMoves(job.model.beads).quadruples[:, 3]
         is_varied = np.full(len(ends), not self.windows)
         for first, last, line in self.windows:
-            try:
+            with placed_at(self.card.path, line):
                 is_varied |= np.isin(ends, job.beads_between(first, last))
-            except InputError as error:
-                raise error.at(self.card.path, line) from None
         if not is_varied.any():
             remedy = "It needs four residues in a row, of which the last is in a window, if any."
             raise self.card.error("MCM has no dihedral to vary", remedy, "NWINDOW")

@@ -1,31 +1,47 @@
 """The card of weights (UNRES manual, 8.1.8), applied to the terms that a model has."""
 
 import copy
-import logging
 from dataclasses import replace
 
-from openmm_cg.formats.unres.cards import Card, Keyword, Keywords
+from openmm_cg.formats.unres.cards import Card
+from openmm_cg.formats.unres.keywords import (
+    Keywords,
+    not_negative,
+)
 from openmm_cg.model import Model
 
-logger = logging.getLogger(__name__)
-
 _SYNONYMS = {"WSCC": "WSC", "WCORR": "WCORRH", "WHPB": "WSTRAIN"}
+# Each scales the term of `united` that has its name without the W.
 _OF_TERMS = ("WSC", "WSCP", "WELEC", "WVDWPP", "WBOND", "WANG", "WSCLOC", "WTOR", "WSTRAIN")
 _OF_NO_TERM = (
     *("WTORD", "WSCCOR", "WEL_LOC", "WCORRH", "WCORR4", "WCORR5", "WCORR6"),
     *("WTURN3", "WTURN4", "WTURN6", "WSCP14", "SCAL14", "CUTOFF", "DELT_CORR"),
 )
-KEYWORDS: Keywords = dict.fromkeys(
-    (*_OF_TERMS, *_OF_NO_TERM, *_SYNONYMS, "WLONG", "SCALSCP", "WSAXS"),
-    Keyword(float, 1.0, least=0),
-)
-# The terms of models other than `united`, by the first word of their names.
+# The terms of other models, by the first word of their names.
 _KINDS = {
     "WBOND": ("HARM", "FENE"),
     "WANG": ("ANGLE",),
     "WTOR": ("DIH",),
     "WSC": ("NATIVE", "REPULSION", "MORSE", "NLMORSE", "NB"),
 }
+
+
+def _scaled_by(name: str) -> str:
+    kinds = ", ".join(f"`{kind}`" for kind in _KINDS.get(name, ()))
+    others = f"; in other models, the terms whose names begin with {kinds}" if kinds else ""
+    return f"Scales `{name[1:]}` of `united`{others}"
+
+
+_MEANINGS = {
+    **{name: _scaled_by(name) for name in _OF_TERMS},
+    "WSTRAIN": f"{_scaled_by('WSTRAIN')}, and the distance restraints of any model",
+    "WLONG": "Stands in for `WSC` and `WSCP` where they are not given",
+    "SCALSCP": "A factor on `WLONG` where it stands in for `WSCP`",
+    "WSAXS": "The weight of the SAXS restraint, kcal/mol",
+    **{synonym: f"Another name for `{name}`" for synonym, name in _SYNONYMS.items()},
+    **dict.fromkeys(_OF_NO_TERM, "No effect: none of our models has the term"),
+}
+KEYWORDS: Keywords = {name: not_negative(1.0, meaning) for name, meaning in _MEANINGS.items()}
 
 
 def keyword_of(term: str) -> str | None:
@@ -67,10 +83,5 @@ def warn_of_idle_weights(card: Card, model: Model, control: Card) -> None:
     active |= {"WSAXS"} if control["NSAXS"] else set()
     idle = [name for name in card.lines if _SYNONYMS.get(name, name) not in active and card[name]]
     if idle:
-        logger.warning(
-            "%s:%d: no effect from %s: the %s.",
-            card.path,
-            card.first_line,
-            ", ".join(idle),
-            f"model has no such term{'s' * (len(idle) > 1)}",
-        )
+        terms = "terms" if len(idle) > 1 else "term"
+        card.warn("", f"no effect from {', '.join(idle)}: the model has no such {terms}")

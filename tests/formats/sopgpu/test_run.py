@@ -114,7 +114,7 @@ def test_an_overstretched_bond_fails_the_run_and_leaves_no_final_structure(platf
     [
         ({"stage": "pull"}, "toy.sop:11: 'stage' is retired. In its place write 'minimization on'"),
         (RAMP | {"fixed_beads": 1}, "'fixed_beads' is retired"),
-        ({"timestep": None, "timeStep": 1}, "Is 'timeStep' meant to be 'timestep'?"),
+        ({"timestep": None, "time_step": 1}, "Is 'time_step' meant to be 'timestep'?"),
         ({"run": None}, "the run has no number"),
         ({"run": None, "firstrun": 1}, "'firstrun' needs 'runnum'"),
         ({"topology": "lost.top"}, "toy.sop:2: there is no file 'lost.top'"),
