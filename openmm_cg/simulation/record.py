@@ -5,6 +5,7 @@ docs/run-record.md gives the format.
 """
 
 import dataclasses
+import hashlib
 import json
 import logging
 import os
@@ -19,6 +20,7 @@ import numpy as np
 
 from openmm_cg.common import provenance
 from openmm_cg.common.files import back_up, replace_file
+from openmm_cg.simulation.methods import degrees_of_freedom
 from openmm_cg.simulation.ranks import current_ranks
 from openmm_cg.simulation.settings import Overrides, RunSettings
 
@@ -31,6 +33,7 @@ RECORD_ENDING = ".run.json"
 # The record must stay small, whatever the size of the model or the length of a protocol.
 _MOST_STAGES = 20
 _MOST_ITEMS = 64
+_FINGERPRINT_BYTES = 4096
 _SETTINGS = (
     *("dynamics", "protocols", "first_step", "steps", "initial_temperature", "minimise"),
     *("rigid_motion_period", "constraint_tolerance"),
@@ -72,11 +75,18 @@ class RunRecord:
         self.note(platform=platform, seed=seed, settings=settings)
         files = [output.path for output in lead.outputs if output.path]
         self.begin(lead.coupling.folder if lead.coupling else _folder_of(files))
+        for table in lead.coupling.record_counts() if lead.coupling else ():
+            self.note_file(table)
         self._stage_count += 1
         if self._stage_count > _MOST_STAGES:
             return
         stage = {"platform": platform, "seed": seed, "settings": describe(settings)}
-        stage["model"] = {"beads": len(lead.model.beads), "terms": list(lead.model.terms)}
+        freedom = degrees_of_freedom(lead.model) if lead.dynamics.has_velocities else None
+        stage["model"] = {
+            "beads": len(lead.model.beads),
+            "terms": list(lead.model.terms),
+            "degrees_of_freedom": describe(freedom),
+        }
         stage["coupling"] = lead.coupling and {
             "folder": self._relative(lead.coupling.folder),
             "period": lead.coupling.period,
@@ -101,6 +111,9 @@ class RunRecord:
             return
         staged = {file["path"] for s in self._stages for run in s["runs"] for file in run["files"]}
         files = [{"path": self._relative(path), "kind": kind} for path, kind in self._files.items()]
+        # Other ranks may still be writing when this one fails.
+        is_still = status == "finished" or (status != "running" and current_ranks().size == 1)
+        names = sorted(staged.union(file["path"] for file in files)) if is_still else []
         content = {
             "format": FORMAT,
             "version": FORMAT_VERSION,
@@ -124,6 +137,7 @@ class RunRecord:
             "stage_count": self._stage_count,
             "stages": self._stages,
             "files": [file for file in files if file["path"] not in staged],
+            "fingerprints": {name: fingerprint(self.path.parent / name) for name in names},
         }
         with self._warning_of_failure():
             replace_file(self.path, f"{json.dumps(content, indent=1)}\n".encode())
@@ -183,6 +197,17 @@ def recorded(source: Path, overrides: Overrides) -> Iterator[RunRecord]:
             raise
         record.begin()
         record.write("stopped" if record.has_stopped_early else "finished")
+
+
+def fingerprint(path: Path) -> str | None:
+    """What tells an output from a later one of its name, without reading all of it."""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                head, size = file.read(_FINGERPRINT_BYTES), file.seek(0, os.SEEK_END)
+                file.seek(max(size - _FINGERPRINT_BYTES, 0))
+                return f"{size}:{hashlib.sha256(head + file.read()).hexdigest()[:16]}"
+    return None
 
 
 def describe(value: Any) -> Any:

@@ -35,27 +35,38 @@ def curves(
 
 def mixing(analysis: ExchangeAnalysis) -> Figure:
     """Acceptance, the walks of a few trajectories, and the energies of each state."""
-    figure, (swaps, walks, energies) = _figure(3)
+    figure, panes = _figure(3)
+    for draw, axes in zip((draw_acceptance, draw_walks, draw_energies), panes, strict=True):
+        draw(analysis, axes)
+    return figure
+
+
+def draw_acceptance(analysis: ExchangeAnalysis, axes: Axes) -> None:
     pairs, _, fractions = analysis.acceptance()
-    swaps.plot(pairs.mean(1), fractions, "o")
-    swaps.hlines(fractions, pairs[:, 0], pairs[:, 1])
-    swaps.set(xlabel="Pair of states", ylabel="Fraction of swaps accepted", ylim=(-0.03, 1.03))
-    swaps.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.plot(pairs.mean(1), fractions, "o")
+    axes.hlines(fractions, pairs[:, 0], pairs[:, 1])
+    axes.set(xlabel="Pair of states", ylabel="Fraction of swaps accepted", ylim=(-0.03, 1.03))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+
+
+def draw_walks(analysis: ExchangeAnalysis, axes: Axes) -> None:
     stride = max(1, len(analysis.steps) // _POINTS_IN_WALK)
     for n in np.unique(np.linspace(0, analysis.states.shape[1] - 1, _WALKS_SHOWN, dtype=int)):
         path = analysis.states[::stride, n]
-        walks.plot(analysis.steps[::stride], path, linewidth=0.7, label=f"trajectory {n}")
-    walks.set(xlabel="Step", ylabel="State")
-    walks.yaxis.set_major_locator(MaxNLocator(integer=True))
-    walks.legend(ncols=_WALKS_SHOWN, loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False)
+        axes.plot(analysis.steps[::stride], path, linewidth=0.7, label=f"trajectory {n}")
+    axes.set(xlabel="Step", ylabel="State")
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.legend(ncols=_WALKS_SHOWN, loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False)
+
+
+def draw_energies(analysis: ExchangeAnalysis, axes: Axes) -> None:
     count = len(analysis.temperatures)
     colours = ScalarMappable(Normalize(-0.5, count - 0.5), colormaps["viridis"].resampled(count))
     for state in range(count):
         values = analysis.potentials[analysis.states == state] / KCAL
-        energies.stairs(*np.histogram(values, 30, density=True), color=colours.cmap(state))
-    energies.set(xlabel="Potential [kcal/mol]", ylabel="Probability density [mol/kcal]")
-    figure.colorbar(colours, ax=energies, label="State", ticks=MaxNLocator(integer=True))
-    return figure
+        axes.stairs(*np.histogram(values, 30, density=True), color=colours.cmap(state))
+    axes.set(xlabel="Potential [kcal/mol]", ylabel="Probability density [mol/kcal]")
+    axes.figure.colorbar(colours, ax=axes, label="State", ticks=MaxNLocator(integer=True))
 
 
 def populations(title: str, weights: Estimate) -> Figure:
