@@ -8,10 +8,13 @@ from typing import TYPE_CHECKING
 from openmm_cg.cli.old_tools import add_tool, emit, refuse_to_replace
 from openmm_cg.cli.options import Commands, whole_number
 from openmm_cg.common.errors import InputError, unknown
+from openmm_cg.common.files import check_destination
+from openmm_cg.common.text import parse_float
 
 if TYPE_CHECKING:
     from openmm_cg.formats.redmdstream.optimisation.summaries import Record, Summaries
 
+_MOST_BINS = 1_000_000
 _MODES = {
     "all": "every mode, each in a file PREFIX.MODE.csv",
     "best": "the solutions of all files, best first",
@@ -30,6 +33,13 @@ def register(commands: Commands) -> None:
     add_tool(commands, "RedMDStream.optAnalyze", "Summarise the tables of optimisations.", _analyze)
 
 
+def _number(word: str) -> float:
+    try:
+        return parse_float(word, "it")
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
 def _parse(parser: argparse.ArgumentParser, words: list[str]) -> argparse.Namespace:
     parser.add_argument("files", type=Path, nargs="+", metavar="TABLE")
     modes = parser.add_mutually_exclusive_group(required=True)
@@ -43,9 +53,9 @@ def _parse(parser: argparse.ArgumentParser, words: list[str]) -> argparse.Namesp
     add("--maxIter", type=whole_number(0), default=math.inf, metavar="N", help="the last one")
     add("-r", "--read", type=whole_number(1), metavar="N", help="read only each file's first rows")
     add("-p", "--print", type=whole_number(1), metavar="N", help="take only the best solutions")
-    add("-t", "--threshold", type=float, default=math.inf, help="take only totals below this")
-    add("--paramMin", type=float, metavar="X", help="where the bins of --paramFunc start")
-    add("--paramMax", type=float, metavar="X", help="where they end")
+    add("-t", "--threshold", type=_number, default=math.inf, help="take only totals below this")
+    add("--paramMin", type=_number, metavar="X", help="where the bins of --paramFunc start")
+    add("--paramMax", type=_number, metavar="X", help="where they end")
     add("-b", "--bins", type=whole_number(1), default=20, metavar="N", help="how many (20)")
     # An optional value of argparse's would swallow the table that follows a bare --paramFunc.
     named = [word for word in words if word.startswith("--paramFunc=")]
@@ -53,10 +63,8 @@ def _parse(parser: argparse.ArgumentParser, words: list[str]) -> argparse.Namesp
     options.parameters = [word.partition("=")[2] for word in named]
     if options.mode in ("all", "paramFunc") and not options.output:
         parser.error(f"--{options.mode} needs -o, the prefix of its files")
-    if options.separator is not None:
-        options.separator = options.separator.replace("\\t", "\t")
-        if len(options.separator) != 1 or options.separator in '"\n':
-            parser.error("-s takes one character, such as ';'")
+    if options.bins > _MOST_BINS:
+        parser.error(f"-b takes {_MOST_BINS:,} at most")
     return options
 
 
@@ -64,6 +72,8 @@ def _analyze(parser: argparse.ArgumentParser, words: list[str]) -> None:
     options = _parse(parser, words)
     from openmm_cg.formats.redmdstream.optimisation import summaries, table
 
+    if options.separator is not None:
+        options.separator = table.read_separator(options.separator)
     selection = summaries.Selection(
         rows=options.read,
         iterations=options.iter,
@@ -71,12 +81,18 @@ def _analyze(parser: argparse.ArgumentParser, words: list[str]) -> None:
         last_iteration=options.maxIter,
         threshold=options.threshold,
     )
-    files = {str(p): selection.apply(table.read_table(p, options.separator)) for p in options.files}
+    tables = {str(path): table.read_table(path, options.separator) for path in options.files}
+    if not any(tables.values()):
+        remedy = "Give that of a search that has finished an iteration."
+        raise InputError("the table has no rows", remedy, options.files[0])
+    files = {name: selection.apply(solutions) for name, solutions in tables.items()}
     if not any(files.values()):
         raise InputError("no solution is left to analyse", "Widen -t, --minIter or --maxIter.")
     outputs = _outputs(summaries.Summaries(files, options.print), options)
     for path in outputs:
         refuse_to_replace(path, options.files)
+        if path:
+            check_destination(path, {})
     for path, records in outputs.items():
         emit([table.as_text(summaries.with_headings(records), options.separator or " ")], path)
 

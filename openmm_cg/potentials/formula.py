@@ -5,6 +5,8 @@ import re
 from dataclasses import dataclass
 
 from openmm_cg.common.errors import InputError, unknown
+from openmm_cg.common.limits import check_brackets
+from openmm_cg.common.text import parse_float
 from openmm_cg.common.units import CHARGE, ENERGY, LENGTH, NUMBER
 from openmm_cg.potentials.potential import Geometry, Potential
 
@@ -21,8 +23,14 @@ _ARGUMENT_COUNTS = {
     "select": 3,
 }
 _TOKEN = re.compile(
-    r"(?P<number>([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?)|(?P<name>[A-Za-z_]\w*)|\S", re.ASCII
+    r"(?P<number>([0-9]+(\.[0-9]*)?|\.[0-9]+)([eEdD][+-]?[0-9]+)?)|(?P<name>[A-Za-z_]\w*)|\S",
+    re.ASCII,
 )
+_CALLED = re.compile(r"\b[A-Za-z_]\w*+(?= ?\()", re.ASCII)
+_WITH_COMMA = re.compile(r"(?<![\w.])[0-9][0-9.]*+,[0-9]+")
+# OpenMM writes each definition out wherever it is used, and works through the result recursively.
+MOST_PARTS = 20_000
+MOST_LEVELS = 200
 _OPERATORS = {"^": "**", **{sign: sign for sign in "+-*/(),"}}
 _NODES = (
     ast.BinOp,
@@ -51,12 +59,15 @@ def formula(source: str, acts_on: Geometry, *, in_file_units: bool = False) -> F
 
     Every name that is not a variable, a bead property or a definition is a parameter.
     """
-    source = " ".join(source.split()).rstrip("; ")
+    source = _as_openmm_spells(" ".join(source.split()).rstrip("; "))
     main, *definitions = source.split(";")
+    if len(definitions) > MOST_LEVELS or len(source) > 50 * MOST_PARTS:
+        raise _too_large()
     places = range(1, acts_on.value + 1)
     properties = {f"{name}{place}": name for name in BEAD_PROPERTIES for place in places}
     variables = {*acts_on.variables, *([ARM] if acts_on is Geometry.ANGLE else [])}
     free = _free_names(main, definitions, reserved={*variables, *properties})
+    _check_size(main, definitions)
     if variables.isdisjoint(free):
         raise InputError(
             f"the formula '{source}' does not depend on {' or '.join(acts_on.variables)}",
@@ -83,6 +94,45 @@ def formula(source: str, acts_on: Geometry, *, in_file_units: bool = False) -> F
     )
 
 
+def _as_openmm_spells(source: str) -> str:
+    """With functions in lower case, and 1e-3 for 1d-3."""
+
+    def respell(token: re.Match[str]) -> str:
+        if not token["number"]:
+            return token[0]
+        parse_float(token[0], "each number of a formula")
+        return token[0].replace("d", "e").replace("D", "e")
+
+    return _CALLED.sub(lambda name: name[0].lower(), _TOKEN.sub(respell, source))
+
+
+def _check_size(main: str, definitions: list[str]) -> None:
+    """Of the formula with its definitions written out."""
+    sizes: dict[str, tuple[int, int]] = {}
+
+    def size(node: ast.AST) -> tuple[int, int]:
+        if isinstance(node, ast.Name):
+            return sizes.get(node.id[1:], (1, 1))
+        branches = [size(each) for each in ast.iter_child_nodes(node) if isinstance(each, ast.expr)]
+        return 1 + sum(parts for parts, _ in branches), 1 + max([0, *(n for _, n in branches)])
+
+    for definition in reversed([f"={main}", *definitions]):
+        name, _, expression = definition.partition("=")
+        try:
+            parts, levels = sizes[name.strip()] = size(_tree(expression))
+        except RecursionError:
+            raise _too_large() from None
+        if parts > MOST_PARTS or levels > MOST_LEVELS:
+            raise _too_large()
+
+
+def _too_large() -> InputError:
+    return InputError(
+        f"written out, the formula has more than {MOST_PARTS:,} parts or {MOST_LEVELS} levels",
+        "Simplify it, or give it as a table.",
+    )
+
+
 def _free_names(main: str, definitions: list[str], reserved: set[str]) -> list[str]:
     """The names that no definition explains. In OpenMM, a definition follows all of its uses."""
     free = _names(main)
@@ -102,25 +152,36 @@ def _free_names(main: str, definitions: list[str], reserved: set[str]) -> list[s
     return list(dict.fromkeys(free))
 
 
-def _names(expression: str) -> list[str]:
-    """The variables of one expression, whose grammar is a part of Python's."""
-    failure = InputError(
-        f"cannot read the formula '{expression.strip()}'",
-        "Use numbers, names, functions, matched brackets and + - * / ^, as in k*(r - l0)^2.",
-    )
+def _tree(expression: str) -> ast.expr:
+    """Of one expression, whose grammar is a part of Python's."""
+    check_brackets(expression)
     if re.search(r",\s*\)", expression):
-        raise failure
+        raise _unreadable(expression)
     try:
         words = map(_python_word, _TOKEN.finditer(expression))
-        nodes = list(ast.walk(ast.parse(" ".join(words), mode="eval").body))
-    except (KeyError, SyntaxError, RecursionError):
-        raise failure from None
+        return ast.parse(" ".join(words), mode="eval").body
+    except (KeyError, SyntaxError):
+        raise _unreadable(expression) from None
+    except (RecursionError, MemoryError):  # The second is how Python's parser says the first.
+        raise _too_large() from None
+
+
+def _unreadable(expression: str) -> InputError:
+    remedy = "Use numbers, names, functions, matched brackets and + - * / ^, as in k*(r - l0)^2."
+    if number := _WITH_COMMA.search(expression):
+        remedy = f"If '{number[0]}' is one number, write a decimal point, not a comma. {remedy}"
+    return InputError(f"cannot read the formula '{expression.strip()[:200]}'", remedy)
+
+
+def _names(expression: str) -> list[str]:
+    """The variables of one expression."""
+    nodes = list(ast.walk(_tree(expression)))
     if not all(isinstance(node, _NODES) for node in nodes):
-        raise failure
+        raise _unreadable(expression)
     functions = set()
     for call in (node for node in nodes if isinstance(node, ast.Call)):
         if not isinstance(call.func, ast.Name) or call.keywords:
-            raise failure
+            raise _unreadable(expression)
         _check_call(call.func.id[1:], len(call.args))
         functions.add(call.func)
     variables = [node for node in nodes if isinstance(node, ast.Name) and node not in functions]
@@ -138,5 +199,6 @@ def _check_call(function: str, count: int) -> None:
         raise unknown("function", function, _ARGUMENT_COUNTS)
     if count != _ARGUMENT_COUNTS[function]:
         raise InputError(
-            f"{function}() has {count} arguments", f"Give it {_ARGUMENT_COUNTS[function]}."
+            f"{function}() has {count} arguments",
+            f"Give it {_ARGUMENT_COUNTS[function]}, and write numbers with a decimal point.",
         )

@@ -72,6 +72,8 @@ def test_files_under_a_prefix():
         ("--best e -o e", "would replace an input"),
         ("--best e -s,", "e:1: the headings"),
         ("--best cut", "cut:5: the row has 8 of 10 columns"),
+        ("--best e -s ab", "cannot separate columns"),
+        ("--all e -o e/f", "cannot be created"),
         ("--best e -t 0", "no solution is left"),
         ("--paramFunc=q e -o f", "unknown parameter 'q'"),
     ],
@@ -81,3 +83,12 @@ def test_bad_input(words, message, capsys):
     assert analyze(words) == 2
     assert message in capsys.readouterr().err
     assert Path("e").read_text() == EVO
+
+
+@pytest.mark.parametrize(
+    ("flag", "message"), [("-t nan", "finite"), ("-t 0,5", "comma"), ("-b 99999999999", "at most")]
+)
+def test_bad_numbers_in_flags(flag, message, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        analyze(f"--paramFunc e -o f {flag}")
+    assert message in capsys.readouterr().err

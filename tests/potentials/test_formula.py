@@ -1,7 +1,12 @@
+from contextlib import suppress
+
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import openmm_cg as cg
+from openmm_cg.potentials import Geometry, formula
 from support.energies import simulation_on
 from support.models import chain_of
 
@@ -42,11 +47,33 @@ def test_what_is_no_formula(text):
         ("r^2; x = 1", "does not define a new name"),
         ("a*b; a = r; b = a", "'a' is used after its definition"),
         ("k*r", "needs its parameter 'k'"),
+        ("0,5*r", "If '0,5' is one number"),
+        ("1e999*r", "finite number"),
+        pytest.param("(" * 999 + "r" + ")" * 999, "brackets are nested", id="brackets"),
+        pytest.param("r+" * 9999 + "r", "200 levels", id="sum"),
+        pytest.param("-" * 9999 + "r", "200 levels", id="signs"),
+        pytest.param(
+            "a0; " + "".join(f"a{n} = a{n + 1}*a{n + 1}; " for n in range(60)) + "a60 = r",
+            "20,000 parts",
+            id="doubling",
+        ),
     ],
 )
 def test_bad_formulas_are_explained(text, message):
     with pytest.raises(cg.InputError, match=message):
         cg.NonbondedTerm(text, 1)
+
+
+def test_fortran_exponents_and_capitals():
+    beads = chain_of([[0, 0, 0], [2, 0, 0]])
+    model = cg.Model(beads, {"BOND": cg.Term("1.5D-1*EXP(r*d2)", [[0, 1]], {"d2": 0.5})})
+    assert simulation_on("Reference", model).term_energies()["BOND"] == pytest.approx(0.15 * np.e)
+
+
+@given(st.lists(st.sampled_from([*"()+-*/^,;=1.rxé", "1d3", "min", "exp"]), max_size=9))
+def test_any_text_is_a_formula_or_an_input_error(words):
+    with suppress(cg.InputError):
+        assert "r" in formula("".join(["r", *words]), Geometry.DISTANCE).energy
 
 
 def test_parameters_out_of_range():

@@ -1,5 +1,6 @@
 """Lazy variables and the values of expressions (RedMDStream manual, sections 2.1.3 and 2.1.4)."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -7,12 +8,21 @@ from typing import Any
 import numpy as np
 
 from openmm_cg.common.errors import InputError, unknown
-from openmm_cg.formats.redmdstream.syntax import OPERATIONS, RESERVED, VARIABLE, Call, Tree, parse
+from openmm_cg.formats.redmdstream.extent import check_depth
+from openmm_cg.formats.redmdstream.syntax import (
+    OPERATIONS,
+    VARIABLE,
+    Call,
+    Tree,
+    is_reserved,
+    parse,
+)
 
 Value = Any
 """A number, or an array with one for each bead, bond or bin."""
 
 _GLOBAL = "global."
+_NOT_FINITE = ("nan", "inf", "infinity")
 
 
 class Variables:
@@ -83,10 +93,12 @@ class Scope:
         with np.errstate(all="ignore"):
             return self.compute(expanded)
 
-    def expand(self, tree: Tree, trail: tuple[str, ...] = ()) -> Tree:
+    def expand(self, tree: Tree, trail: tuple[str, ...] = (), depth: int = 1) -> Tree:
         """The tree with definitions in place of names, so that only the context's are left."""
+        check_depth(depth)
         if isinstance(tree, Call):
-            return Call(tree.name, tuple(self.expand(each, trail) for each in tree.arguments))
+            arguments = [self.expand(each, trail, depth + 1) for each in tree.arguments]
+            return Call(tree.name, tuple(arguments))
         if not isinstance(tree, str):
             return tree
         # A global sees no own VAR, and in <VAR name="k">2*k</VAR> the second k is the one outside.
@@ -99,6 +111,10 @@ class Scope:
             key, definition = _GLOBAL + name, self._variables[name]
         elif trail[-1:] == (tree,):
             key, definition = tree, tree
+        elif tree.lower() == "pi":
+            return math.pi
+        elif tree.lower() in _NOT_FINITE:
+            raise InputError(f"'{tree}' is not a finite number", "Write one such as 0.02.")
         else:
             raise unknown(
                 "variable",
@@ -108,7 +124,7 @@ class Scope:
         if key in trail:
             cycle = " → ".join(each.removeprefix(_GLOBAL) for each in (*trail, key))
             raise InputError(f"a variable is defined by itself: {cycle}", "Break the cycle.")
-        return Call(VARIABLE, (self.expand(definition, (*trail, key)),))
+        return Call(VARIABLE, (self.expand(definition, (*trail, key), depth + 1),))
 
     def compute(self, expanded: Tree) -> Value:
         if isinstance(expanded, Call):
@@ -120,7 +136,7 @@ class Scope:
 
 
 def check_name(name: str) -> None:
-    if name in RESERVED or not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
+    if is_reserved(name) or not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
         raise InputError(
             f"a variable cannot be called '{name}'",
             "Start with a letter, go on with letters, digits or _, and avoid pi, kB and operators.",

@@ -2,28 +2,40 @@
 
 import math
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from openmm_cg.common.errors import InputError, unknown
+from openmm_cg.common.limits import check_brackets
+from openmm_cg.common.text import parse_float
 from openmm_cg.common.units import BOLTZMANN, KCAL
+from openmm_cg.formats.redmdstream.extent import EXPRESSION_DEPTH, Extent, check_depth
 
 
 @dataclass(frozen=True)
 class Call:
     """An operator or a function, by its name in `OPERATIONS`."""
 
-    name: str
-    arguments: "tuple[Tree, ...]"
+    name: str = field(compare=False)
+    arguments: "tuple[Tree, ...]" = field(compare=False)
+    extent: Extent = field(init=False, compare=False, repr=False)
+    written: str = field(init=False, repr=False)
+    """Trees are compared by this, which needs no recursion."""
+
+    def __post_init__(self) -> None:
+        extents = (each.extent if isinstance(each, Call) else _LEAF for each in self.arguments)
+        object.__setattr__(self, "extent", Extent.around(extents, "expression", EXPRESSION_DEPTH))
+        inner = (each.written if isinstance(each, Call) else str(each) for each in self.arguments)
+        object.__setattr__(self, "written", f"{self.name}({','.join(inner)})")
 
 
 Tree = float | str | Call
 """A number, the name of a variable, or a call."""
 
+_LEAF = Extent()
 # Wraps what a variable stood for, so that its value can be told from a literal number.
 VARIABLE = "variable"
 FUNCTIONS: dict[str, Any] = {
@@ -55,25 +67,28 @@ OPERATIONS: dict[str, Any] = FUNCTIONS | {
 }
 _COMPARISONS = ("eq", "neq", "lt", "gt", "lte", "gte")
 _WORDS = (*_COMPARISONS, "and", "or", "not")
+# From the loosest binding to the tightest.
+_RANKS = (("?",), ("or",), ("and",), ("not",), _COMPARISONS, "+-", "*/", ("negative",), "^")
+_RANK = {operator: rank for rank, operators in enumerate(_RANKS) for operator in operators}
+_BETWEEN = _RANK.keys() - {"not", "negative"}
 _CONSTANTS = {"pi": math.pi, **dict.fromkeys(("kB", "KB", "kb"), BOLTZMANN / KCAL)}
-RESERVED = {*_WORDS, *map(str.upper, _WORDS), *_CONSTANTS}
-_SPELLINGS = {word.upper(): word for word in _WORDS} | {
+_SIGNS = {
     **{"=": "eq", "==": "eq", "!=": "neq", "<": "lt", ">": "gt", "<=": "lte", ">=": "gte"},
     **{"|": "or", "||": "or", "&": "and", "&&": "and", "!": "not"},
 }
-_NUMBER = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_NUMBER = re.compile(r"([0-9]+(\.[0-9]*)?|\.[0-9]+)([eEdD][+-]?[0-9]+)?")
 _NAME = re.compile(r"[A-Za-z]\w*(\.[A-Za-z]\w*)?", re.ASCII)
 _TOKEN = re.compile(rf"{_NUMBER.pattern}|{_NAME.pattern}|[=!<>]=|\|\||&&|\S", re.ASCII)
+_WITH_COMMA = re.compile(r"(?<![\w.])[0-9][0-9.]*+,[0-9]+")
 _END = ""
+_LONGEST_QUOTE = 200
 
 
 @lru_cache(maxsize=4096)
 def parse(text: str) -> Tree:
+    check_brackets(text)
     parser = _Parser(text)
-    try:
-        tree = parser.choice()
-    except RecursionError:
-        raise InputError("an expression is nested too deeply", "Split it with VAR.") from None
+    tree = parser.expression()
     parser.expect(_END)
     return tree
 
@@ -84,44 +99,55 @@ def names_in(tree: Tree) -> set[str]:
     return {tree} if isinstance(tree, str) else set()
 
 
+def is_reserved(name: str) -> bool:
+    return name in _CONSTANTS or name.lower() in _WORDS
+
+
+def _plain(word: str) -> str:
+    """Operators, and the owner in a name such as Bond.dist, may be in any case."""
+    owner, dot, rest = word.partition(".")
+    return owner.lower() + dot + rest if dot or word.lower() in _WORDS else _SIGNS.get(word, word)
+
+
 class _Parser:
-    """Recursive descent. The methods go from the loosest binding to the tightest."""
+    """Precedence climbing."""
 
     def __init__(self, text: str) -> None:
         self._text = " ".join(text.split())
-        words = [_SPELLINGS.get(match[0], match[0]) for match in _TOKEN.finditer(self._text)]
+        words = [_plain(match[0]) for match in _TOKEN.finditer(self._text)]
         self._ahead = [_END, *reversed(words)]
+        self._depth = 0
 
-    def choice(self) -> Tree:
-        condition = self._chain(("or",), lambda: self._chain(("and",), self._negation))
-        if not self._accept("?"):
-            return condition
-        if_true = self.choice()
-        self.expect(":")
-        return Call("?", (condition, if_true, self.choice()))
+    def expression(self, loosest: int = 0) -> Tree:
+        """As far as its operators have this rank or a higher one."""
+        self._depth += 1
+        check_depth(self._depth)
+        tree = self._operand(loosest)
+        while self._ahead[-1] in _BETWEEN and _RANK[self._ahead[-1]] >= loosest:
+            if (operator := self._ahead.pop()) == "?":
+                if_true = self.expression()
+                self.expect(":")
+                tree = Call("?", (tree, if_true, self.expression()))
+            else:
+                rank = _RANK["negative"] if operator == "^" else _RANK[operator] + 1
+                tree = Call(operator, (tree, self.expression(rank)))
+        self._depth -= 1
+        return tree
 
-    def _negation(self) -> Tree:
-        if self._accept("not"):
-            return Call("not", (self._negation(),))
-        return self._chain(_COMPARISONS, self._sum)
-
-    def _sum(self) -> Tree:
-        return self._chain(("+", "-"), lambda: self._chain(("*", "/"), self._signed))
-
-    def _signed(self) -> Tree:
-        if sign := self._accept("+", "-"):
-            return self._signed() if sign == "+" else Call("negative", (self._signed(),))
-        base = self._operand()
-        return Call("^", (base, self._signed())) if self._accept("^") else base
-
-    def _operand(self) -> Tree:
+    def _operand(self, loosest: int) -> Tree:
+        if loosest <= _RANK["not"] and self._accept("not"):
+            return Call("not", (self.expression(_RANK["not"]),))
+        if self._accept("+"):
+            return self.expression(_RANK["negative"])
+        if self._accept("-"):
+            return Call("negative", (self.expression(_RANK["negative"]),))
         if self._accept("("):
-            inner = self.choice()
+            inner = self.expression()
             self.expect(")")
             return inner
         word = self._ahead[-1]
         if _NUMBER.fullmatch(word):
-            return float(self._ahead.pop())
+            return parse_float(self._ahead.pop(), "each number")
         if word in _WORDS or not _NAME.fullmatch(word):
             raise self._failure("a number, a name or '('")
         self._ahead.pop()
@@ -131,26 +157,32 @@ class _Parser:
         name = word.lower()
         if name not in FUNCTIONS:
             raise unknown("function", word, FUNCTIONS)
-        arguments = [self.choice()]
+        arguments = [self.expression()]
         for _ in range(FUNCTIONS[name].nin - 1):
             self.expect(",")
-            arguments.append(self.choice())
+            arguments.append(self.expression())
         self.expect(")")
         return Call(name, tuple(arguments))
 
-    def _chain(self, operators: tuple[str, ...], operand: Callable[[], Tree]) -> Tree:
-        tree = operand()
-        while operator := self._accept(*operators):
-            tree = Call(operator, (tree, operand()))
-        return tree
-
-    def _accept(self, *words: str) -> str | None:
-        return self._ahead.pop() if self._ahead[-1] in words else None
+    def _accept(self, word: str) -> bool:
+        if is_next := self._ahead[-1] == word:
+            self._ahead.pop()
+        return is_next
 
     def expect(self, word: str) -> None:
-        if self._accept(word) is None:
+        if not self._accept(word):
             raise self._failure(f"'{word}'" if word else "an operator")
 
     def _failure(self, wanted: str) -> InputError:
-        place = f"before '{self._ahead[-1]}'" if self._ahead[-1] else "at the end"
-        return InputError(f"cannot read the expression '{self._text}'", f"Put {wanted} {place}.")
+        problem, word = (
+            f"cannot read the expression '{self._text[:_LONGEST_QUOTE]}'",
+            self._ahead[-1],
+        )
+        if word == "," and (number := _WITH_COMMA.search(self._text)):
+            remedy = "Write a decimal point and no thousands separator."
+            return InputError(f"{problem}, which has a comma in '{number[0]}'", remedy)
+        if not word.isascii():
+            return InputError(problem, f"Replace '{word}' with plain ASCII.")
+        return InputError(
+            problem, f"Put {wanted} " + (f"before '{word}'." if word else "at the end.")
+        )

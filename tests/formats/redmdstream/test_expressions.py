@@ -1,11 +1,15 @@
 import math
+from contextlib import suppress
 
 import numpy as np
 import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
 
 from openmm_cg import InputError
 from openmm_cg.formats.redmdstream.expressions import Variables
 from openmm_cg.formats.redmdstream.nodes import read_document
+from openmm_cg.formats.redmdstream.tags import Attribute, Tag
 
 
 @pytest.mark.parametrize(
@@ -20,10 +24,37 @@ from openmm_cg.formats.redmdstream.nodes import read_document
         ("!1 | 0", 0),
         ("0 ? 1 : -1 ? 2 : 3", 2),
         ("300*kB", 0.59616),
+        ("1.5d-3*1D3 + Cos(PI) + (1 Lt 2 And Not 0)", 1.5),
     ],
 )
 def test_values(text, expected):
     assert Variables().evaluate(text) == pytest.approx(expected, rel=1e-5)
+
+
+def joined(parts):
+    """Flat text, so that only the rules of precedence give it a shape."""
+    return st.one_of(
+        st.tuples(parts, st.sampled_from([*"+-*/^", " - -"]), parts).map("".join),
+        st.builds(str.format, st.sampled_from(["({})", "-{}", "+{}", "sin({})", "abs({})"]), parts),
+        st.builds("max({}, {})".format, parts, parts),
+    )
+
+
+@given(st.recursive(st.sampled_from(["2.", "3.0", ".5", "1.25e0", "7e-1", "x"]), joined))
+def test_arithmetic_is_pythons(text):
+    try:
+        expected = eval(text.replace("^", "**"), {"x": 1.5, "sin": math.sin, "abs": math.fabs})
+    except (ArithmeticError, TypeError, ValueError):
+        expected = None
+    # The sine of a huge number turns on its last digit.
+    assume(isinstance(expected, float) and not ("sin" in text and text.count("^") > 1))
+    assert Variables().evaluate(text, x=1.5) == pytest.approx(expected, rel=1e-9, abs=1e-9)
+
+
+@given(st.lists(st.sampled_from([*"()+-*/^?:,!<=1x.é", "1e9", "min", "not", "and"]), max_size=9))
+def test_any_text_is_a_number_or_an_input_error(words):
+    with suppress(InputError):
+        assert isinstance(Variables().evaluate(" ".join(words), x=2), float)
 
 
 def test_variables_are_lazy_and_a_number_overrides_a_definition():
@@ -56,12 +87,14 @@ def test_bad_expressions(text, message):
         variables.evaluate(text)
 
 
-def test_tags_stop_and_attributes_warn_once(tmp_path, caplog):
-    (path := tmp_path / "a.xml").write_text('<A epsilon="2*3" sise="1">\n<STEPP/></A>')
-    root = read_document(path)
-    assert root.number("eps|epsilon") == 6
+def test_tags_stop_and_attributes_warn(tmp_path, caplog):
+    grammar = Tag(
+        "A", "", [Attribute("eps|epsilon", ""), Attribute("size", "", 4)], [Tag("STEP", "")]
+    )
+    (path := tmp_path / "a.xml").write_text('<a Epsilon="2*3" sise="1">\n<Step/></a>')
+    root = read_document(path, grammar)
+    assert (root.number("eps"), root.number("size"), root.children[0].tag) == (6, 4, "STEP")
+    assert caplog.text.count("'sise', so it has no effect. The nearest known one is 'size'") == 1
+    path.write_text("<A>\n<STEPP/></A>")
     with pytest.raises(InputError, match=r"a\.xml:2: unknown tag in A 'STEPP'.*'STEP'"):
-        root.check(children=["STEP", "VAR"])
-    for _ in range(2):
-        root.check(["eps|epsilon", "size"], ["STEPP"])
-    assert caplog.text.count("'sise'") == 1
+        read_document(path, grammar)

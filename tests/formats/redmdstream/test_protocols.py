@@ -256,7 +256,6 @@ def test_output_of_a_molecule():
 def test_a_quiet_candidate_is_repeatable_and_leaves_no_trace(capsys, caplog):
     commands = '<STEP steps="200"/><ENERGY printAll="true" var="e"/><OUTPUT pdb="o.pdb"/>'
     candidate = protocol(simulation(commands, LANGEVIN + ' dcd="m.dcd"'))
-    assert candidate.variable_names == {"k", "e"}
 
     def energy(seed, k=2, **options):
         outcome = candidate.carry_out({"k": k}, seed=seed, threads=1, is_quiet=True, **options)

@@ -1,25 +1,30 @@
 """Carrying out an optimisation file."""
 
 import logging
-import re
 import secrets
-from collections.abc import Sequence
-from contextlib import closing
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import numpy as np
 
-from openmm_cg.common.errors import InputError, SimulationError
-from openmm_cg.common.files import check_destination, make_room, replace_file
+from openmm_cg.common.errors import SimulationError, placed_at
+from openmm_cg.common.files import append_whole, check_destination, make_room, replace_file
 from openmm_cg.fitting import Journal, Method, Row, Search, Workers
+from openmm_cg.formats.redmdstream.nodes import starts_with
+from openmm_cg.formats.redmdstream.optimisation.grammar import OPTIMIZATION
 from openmm_cg.formats.redmdstream.optimisation.options import InversionOptions
 from openmm_cg.formats.redmdstream.optimisation.reader import Optimisation, read_optimisation
 from openmm_cg.formats.redmdstream.optimisation.scoring import Runner, Scoring
+from openmm_cg.formats.redmdstream.optimisation.state import (
+    identify_files,
+    noting_protocol_files,
+    reopen,
+)
 from openmm_cg.formats.redmdstream.optimisation.table import as_text, cells, read_starts
 from openmm_cg.formats.redmdstream.optimisation.tabulation import Tabulation
 from openmm_cg.formats.shared_workers import SharedWorkers, own_cores
 from openmm_cg.simulation import Overrides, RunSummary
-from openmm_cg.simulation.checkpoint import START_AFRESH
 from openmm_cg.simulation.interruption import Interruption
 from openmm_cg.simulation.platforms import choose_platform
 from openmm_cg.simulation.ranks import current_ranks
@@ -29,36 +34,50 @@ logger = logging.getLogger(__name__)
 
 
 def is_optimisation(text: str) -> bool:
-    return bool(re.match(r"(?s)(\s|<\?.*?\?>|<!--.*?-->|<!D[^>]*>)*+<OPTIMIZATION\b", text))
+    return starts_with(text, OPTIMIZATION)
 
 
 def run_optimisation(path: Path, overrides: Overrides) -> RunSummary:
     """All ranks call it. The first writes the files and prints the result."""
     ranks, job = current_ranks(), read_optimisation(path)
     results = _result_files(job)
-    function, method = _scoring_and_method(job, overrides)
+    with noting_protocol_files() as inputs:
+        function, method = _scoring_and_method(job, overrides)
     cores = own_cores(ranks)
     with closing(Workers(function, min(overrides.threads or cores, cores))) as workers:
         shared = SharedWorkers(workers, ranks)
         if ranks.rank:
             shared.serve()
             return RunSummary()
-        search = _open_search(job, overrides, shared, results)
-        try:
+        with _resumable(job.files.state):
+            search = _open_search(job, overrides, shared, results, inputs)
             # The candidates' runs are too many for the record, and most are in other processes.
             with recording_in(None):
                 found = method.run(search)
-        except KeyboardInterrupt as stop:
-            signal = getattr(stop, "exit_status", 130) - 128
-            raise Interruption("interrupted. Go on with --resume.", signal) from None
         shared.dismiss()
     _print_best(job, search)
-    for result, text in zip(results, _result_texts(job, function, found), strict=False):
-        if result:
-            replace_file(result, text.encode())
-        else:
-            print(text.rstrip())
+    with _resumable(job.files.state):
+        for result, text in zip(results, _result_texts(job, function, found), strict=False):
+            if result:
+                replace_file(result, text.encode())
+            else:
+                print(text.rstrip())
     return RunSummary(other_files=[*filter(Path.exists, filter(None, results)), job.files.table])
+
+
+@contextmanager
+def _resumable(state: Path) -> Iterator[None]:
+    """Say, whatever stops the search, that it can go on."""
+    try:
+        yield
+    except KeyboardInterrupt as stop:
+        signal = getattr(stop, "exit_status", 130) - 128
+        raise Interruption("interrupted. Go on with --resume.", signal) from None
+    except OSError as error:
+        # Of the writes here, only that of a run to the state leaves its file unnamed.
+        error.filename = error.filename or str(state)
+        error.add_note(f"Then go on with --resume: {state} has every run that could be saved.")
+        raise
 
 
 def _begin_record(job: Optimisation, overrides: Overrides, seed: int) -> None:
@@ -90,8 +109,6 @@ def _result_files(job: Optimisation) -> list[Path | None]:
     """Where the tables of an inversion go, or the derivatives. None is standard output."""
     if not isinstance(job.plan, InversionOptions):
         return [job.files.derivatives]
-    for tag in job.scores:
-        tag.check(["distribution", "save"])
     return [Path(tag.string("save", f"{tag.string('distribution')}.table")) for tag in job.scores]
 
 
@@ -107,21 +124,25 @@ def _result_texts(job: Optimisation, function: Scoring | Tabulation, found: obje
 
 
 def _open_search(
-    job: Optimisation, overrides: Overrides, shared: SharedWorkers, results: Sequence[Path | None]
+    job: Optimisation,
+    overrides: Overrides,
+    shared: SharedWorkers,
+    results: Sequence[Path | None],
+    inputs: Mapping[Path, str],
 ) -> Search:
     files = job.files
-    identity = job.identity | {"value of --steps": str(overrides.steps)}
+    identity = job.identity | identify_files(inputs) | {"value of --steps": str(overrides.steps)}
     loads_own = files.earlier_state and files.earlier_state.resolve() == files.state.resolve()
     resumes = bool(overrides.resume or loads_own) and files.state.exists()
     if overrides.resume and not resumes:
         logger.warning("There is no %s to resume from, so the search starts afresh.", files.state)
     if source := files.state if resumes else files.earlier_state:
-        journal = _reopen(source, identity, job.seed)
+        journal = reopen(source, identity, job.seed, job.problem)
     else:
         journal = Journal(secrets.randbelow(2**31) if job.seed is None else job.seed, identity)
         if files.earlier_table:
             journal.starts = read_starts(files.earlier_table, job.problem)
-    _make_room(job, [files.table, *filter(None, results)], resumes)
+    _make_room(job, [files.table, *filter(None, results)], inputs, resumes)
     journal.keep_in(files.state)
     # The rows of a resumed search come again as it replays.
     replace_file(files.table, as_text([job.columns], files.separator).encode())
@@ -129,8 +150,8 @@ def _open_search(
     logger.info("Seed %d; processes: %d", journal.seed, len(shared.places))
 
     def write(rows: Sequence[Row]) -> None:
-        with files.table.open("a", encoding="utf-8") as table:
-            table.write(as_text((cells(job.problem, row) for row in rows), files.separator))
+        text = as_text((cells(job.problem, row) for row in rows), files.separator)
+        append_whole(files.table, text.encode())
         lowest = min(row.candidate.total for row in rows)
         remark = f" ({rows[0].remark})" * rows[0].remark.isalpha()
         logger.info("Iteration %d%s: lowest total %.6g", rows[0].iteration, remark, lowest)
@@ -138,30 +159,19 @@ def _open_search(
     return Search(job.problem, shared, journal, write)
 
 
-def _reopen(path: Path, identity: dict[str, str], seed: int | None) -> Journal:
-    journal = Journal.read(path)
-    changed = [name for name, digest in journal.identity.items() if identity.get(name) != digest]
-    if changed := changed + ["SEED"] * (seed not in (None, journal.seed)):
-        raise InputError(
-            f"the {' and the '.join(changed)} changed since this search was saved",
-            f"Undo the change, or begin from its table with loadTxt. Or: {START_AFRESH}",
-            path,
-        )
-    logger.info("Going on from the %d runs in %s", len(journal.results), path)
-    return journal
-
-
-def _make_room(job: Optimisation, outputs: list[Path], resumes: bool) -> None:
+def _make_room(job: Optimisation, outputs: list[Path], read: Iterable[Path], resumes: bool) -> None:
     inputs = {job.protocol.path: "the optimisation file"}
-    if job.protocol.has("file|name"):
-        inputs[job.protocol.input_file("file|name")] = "the protocol"
+    inputs |= dict.fromkeys(read, "an input of the protocol")
     if resumes:
-        for path in outputs:
-            check_destination(path, inputs | {job.files.state: "the state"})
+        with placed_at(job.protocol.path, job.files.line):
+            check_destination(job.files.state, inputs)
+            for path in outputs:
+                check_destination(path, inputs | {job.files.state: "the state"})
         return
     for loaded in filter(None, (job.files.earlier_state, job.files.earlier_table)):
         inputs[loaded] = "the file to load"
-    make_room([job.files.state, *outputs], inputs)
+    with placed_at(job.protocol.path, job.files.line):
+        make_room([job.files.state, *outputs], inputs)
 
 
 def _print_best(job: Optimisation, search: Search) -> None:

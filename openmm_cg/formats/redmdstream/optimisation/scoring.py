@@ -1,8 +1,8 @@
 """A protocol as a scoring function."""
 
-import re
+import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -11,9 +11,9 @@ from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError, SimulationError
 from openmm_cg.fitting import Problem
 from openmm_cg.formats.redmdstream.expressions import Variables
-from openmm_cg.formats.redmdstream.nodes import Node
-from openmm_cg.formats.redmdstream.protocol import Outcome, Protocol, protocol_of
-from openmm_cg.formats.redmdstream.protocol.grammar import descendants, directives_of
+from openmm_cg.formats.redmdstream.nodes import Node, descendants
+from openmm_cg.formats.redmdstream.protocol import Outcome, Protocol
+from openmm_cg.formats.redmdstream.syntax import names_in, parse
 from openmm_cg.model import Model
 from openmm_cg.simulation import Overrides
 from openmm_cg.simulation.platforms import choose_platform
@@ -29,7 +29,7 @@ class Runner:
 
     @cached_property
     def protocol(self) -> Protocol:
-        return protocol_of(self.node, self.names)
+        return Protocol(self.node)
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return Runner, (self.node, self.names, self.overrides)
@@ -37,9 +37,7 @@ class Runner:
     def rehearse(self, values: Mapping[str, float]) -> Outcome:
         """Give the protocol's errors and warnings, once, before anything is simulated."""
         choose_platform(self.overrides.platform, 1)
-        bare = replace(self.node, attributes=dict(self.node.attributes))
-        bare.attributes.pop("runs", None)
-        for tag in descendants(list(directives_of(bare))):
+        for tag in descendants(self.protocol.directives):
             if _is_output(tag):
                 tag.warn(f"candidates print and write nothing, so {tag.tag} gives no output.")
         return self.protocol.rehearse(values, self.overrides.steps)
@@ -73,7 +71,9 @@ class Scoring:
         middle = {each.name: (each.low + each.high) / 2 for each in self.problem.parameters}
         variables = self.runner.rehearse(middle).variables
         for score in self.scores:
-            _evaluate(score, variables)
+            value, text = _evaluate(score, variables), _text(score)
+            if not (math.isfinite(value) or text in variables or names_in(parse(text))):
+                raise score.error(f"the score is always {value}", "Give it a measured variable.")
 
     def __call__(self, point: Floats, seed: int) -> list[float]:
         values = dict(zip(self.runner.names, point.tolist(), strict=True))
@@ -90,21 +90,24 @@ class Scoring:
 
 def _is_output(tag: Node) -> bool:
     if tag.tag in ("RMSD", "RMSF", "ENERGY"):
-        return not tag.has("var|saveAll")
+        return not (tag.has("var") or tag.has("saveAll"))
     if tag.tag in ("TXTFILE", "BINFILE", "SIMULATION"):
-        return tag.has("save|dcd")
+        return tag.has("save") or tag.has("dcd")
     return tag.tag in ("PRINT", "OUTPUT", "TEMPERATURE")
 
 
+def _text(score: Node) -> str:
+    return score.string("val" if score.has("val") else "name")
+
+
 def _evaluate(score: Node, variables: Mapping[str, float]) -> float:
-    text, known = score.string("val" if score.has("val") else "name"), set(variables)
-    if text in known:
-        return variables[text]
-    # Variables are lazy, so only those that the expression names are asked for. The others
-    # are there to be suggested for a misspelt name.
-    used = set(re.findall(r"\w+", text))
-    numbers = Variables()
-    for name in known:
-        numbers.set(name, variables[name] if name in used else np.nan)
     with score.placing_errors():
+        if (text := _text(score)) in variables:
+            return variables[text]
+        # Variables are lazy, so only those that the expression names are asked for. The others
+        # are there to be suggested for a misspelt name.
+        used = {name.removeprefix("global.") for name in names_in(parse(text))}
+        numbers = Variables()
+        for name in variables:
+            numbers.set(name, variables[name] if name in used else np.nan)
         return float(numbers.evaluate(text))

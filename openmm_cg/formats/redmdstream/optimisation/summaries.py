@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from statistics import fmean
 
 import numpy as np
 
@@ -111,8 +110,9 @@ class Summaries:
 
     def _mean(self, solutions: list[Solution]) -> Record:
         """NaN in the columns that only other files have."""
+        rows = [each.parameters | each.scores for each in solutions]
         return {
-            name: fmean((each.parameters | each.scores).get(name, math.nan) for each in solutions)
+            name: math.fsum(row.get(name, math.nan) / len(rows) for row in rows)
             for name in (*self.parameters, *self._scores)
         }
 

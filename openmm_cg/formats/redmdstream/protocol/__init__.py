@@ -3,7 +3,6 @@
 from openmm_cg.formats.redmdstream.protocol.program import (
     Protocol,
     is_protocol,
-    protocol_of,
     read_protocol,
     run_protocol,
 )
@@ -14,7 +13,6 @@ __all__ = [
     "Outcome",
     "Protocol",
     "is_protocol",
-    "protocol_of",
     "read_protocol",
     "run_protocol",
 ]

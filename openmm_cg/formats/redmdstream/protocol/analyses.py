@@ -88,9 +88,9 @@ def analyse(
 
 
 def _frame_numbers(node: Node, session: Session, count: int) -> range:
-    first = session.count(node, "beg", 0, may_be_zero=True)
-    last = session.count(node, "end", count, may_be_zero=True)
-    numbers = range(first, min(last + 1, count), session.count(node, "stride", 1))
+    first = session.count(node, "beg")
+    last = session.count(node, "end", count)
+    numbers = range(first, min(last + 1, count), session.count(node, "stride"))
     if not numbers:
         raise node.error(
             f"{node.tag} selects none of the {count} saved frames",
@@ -110,7 +110,7 @@ def _rmsd(node: Node, session: Session, frames: _Selection) -> None:
 
 def _rmsf(node: Node, session: Session, frames: _Selection) -> None:
     reference, compares = frames.molecule.beads.positions, node.flag("compare")
-    values = observables.rmsf(frames, reference, aligns=node.flag("align", True)) / ANGSTROM
+    values = observables.rmsf(frames, reference, aligns=node.flag("align")) / ANGSTROM
     if node.flag("bFactor") or compares:
         values = _B_FACTOR * values**2
     if compares:

@@ -6,16 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from openmm_cg.common.arrays import Floats
+from openmm_cg.common.limits import check_brackets
 from openmm_cg.formats.redmdstream.expressions import Scope, Variables
 from openmm_cg.formats.redmdstream.nodes import Node
-from openmm_cg.formats.redmdstream.protocol.session import Session, one_of
+from openmm_cg.formats.redmdstream.protocol.session import Session
 from openmm_cg.formats.redmdstream.syntax import Call, Tree, parse
+from openmm_cg.formats.redmdstream.tags import MOST_STEPS
 from openmm_cg.formats.redmdstream.topology.formulas import openmm_text
 from openmm_cg.simulation.protocols.base import STEP
 from openmm_cg.simulation.protocols.heating import TemperatureSchedule
 
 _PICOSECONDS = {"fs": 1e-3, "ps": 1.0, "ns": 1e3, "us": 1e6, "ms": 1e9}
-_TIME = re.compile(rf"(.*[\d.)\s])({'|'.join(_PICOSECONDS)})", re.DOTALL)
+_TIME = re.compile(rf"(.*[\d.)\s])({'|'.join(_PICOSECONDS)})", re.DOTALL | re.IGNORECASE)
 _RAMP = parse("start + (end - start)*min(1, (step - first)/steps)")
 
 
@@ -24,15 +26,16 @@ def duration(node: Node, name: str, session: Session) -> float:
     text = node.string(name)
     number, unit = match.groups() if (match := _TIME.fullmatch(text)) else (text, "ps")
     value = float(session.evaluate(node, number)) if session.is_known(node, number) else 1.0
-    if not 0 < value < np.inf:
-        raise node.error(f"{name} of {node.tag} is {value:g} {unit}", "Make it more than 0.")
-    return value * _PICOSECONDS[unit]
+    return node.within(name, value * _PICOSECONDS[unit.lower()], node.grammar.attribute(name).span)
 
 
 def steps_of(node: Node, session: Session, step_size: float) -> int:
-    if one_of(node, "steps", "time") == "steps":
-        return session.count(node, "steps", may_be_zero=True)
-    return max(1, round(duration(node, "time", session) / step_size))
+    if node.one_of("steps", "time") == "steps":
+        return session.count(node, "steps")
+    if (steps := duration(node, "time", session) / step_size) > MOST_STEPS:
+        problem = f"time of {node.tag} is more than {MOST_STEPS:.0e} steps"
+        raise node.error(problem, "Shorten it, and check its unit and that of dt.")
+    return max(1, round(steps))
 
 
 @dataclass(frozen=True)
@@ -70,4 +73,5 @@ class Bath:
             return ()
         tree = named(self.kelvin)
         kelvin = openmm_text(tree, {name: name for name in (STEP, *constants)}, {})
+        check_brackets(kelvin)
         return (TemperatureSchedule(kelvin, constants),)

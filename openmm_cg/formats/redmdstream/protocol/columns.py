@@ -6,8 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from openmm_cg.common.arrays import Floats
-from openmm_cg.common.errors import InputError
-from openmm_cg.common.text import parse_float, read_bytes, read_text
+from openmm_cg.common.errors import InputError, placed_at
+from openmm_cg.common.lines import read_rows
+from openmm_cg.common.text import parse_float, read_bytes
+from openmm_cg.formats.redmdstream.nodes import LARGEST_NUMBER
 
 # After this line, pairs of little-endian doubles.
 _BINARY_NAME = b"openmm-cg distribution "
@@ -21,16 +23,13 @@ def format_columns(first: Iterable[float], second: Iterable[float]) -> bytes:
 def read_columns(path: Path) -> Floats:
     """Both columns. What follows a # is a comment."""
     rows = []
-    for number, line in enumerate(read_text(path).split("\n"), start=1):
-        words = line.partition("#")[0].split()
-        try:
-            if len(words) == 2:
-                rows.append([parse_float(word, "each column") for word in words])
-            elif words:
-                raise InputError(f"the line has {len(words)} columns", "Give two numbers.")
-        except InputError as error:
-            raise error.at(path, number) from None
-    return np.reshape(rows, (-1, 2)).T
+    for line, words in read_rows(path, "#"):
+        with placed_at(path, line):
+            if len(words) != 2:
+                remedy = "Give two numbers with blanks between them, and put # before a heading."
+                raise InputError(f"the line has {len(words)} columns", remedy)
+            rows.append([parse_float(word, "each column") for word in words])
+    return _checked(np.reshape(rows, (-1, 2)), path)
 
 
 def pack_columns(first: Floats, second: Floats) -> bytes:
@@ -46,4 +45,13 @@ def unpack_columns(path: Path) -> Floats:
         raise InputError("the distribution has a newer format", "Upgrade openmm-cg.", path)
     if (len(content) - len(_BINARY_HEADER)) % 16:
         raise InputError("the distribution is cut short", "Save it again.", path)
-    return np.frombuffer(content, "<f8", offset=len(_BINARY_HEADER)).reshape(-1, 2).T
+    return _checked(np.frombuffer(content, "<f8", offset=len(_BINARY_HEADER)).reshape(-1, 2), path)
+
+
+def _checked(rows: Floats, path: Path) -> Floats:
+    if not len(rows):
+        raise InputError("the file holds no numbers", "Check that it was written completely.", path)
+    for row in np.flatnonzero(~(np.abs(rows) <= LARGEST_NUMBER).all(axis=1))[:1]:
+        problem = f"row {row + 1} of the numbers is {rows[row, 0]:g} {rows[row, 1]:g}"
+        raise InputError(problem, f"Make both finite, within ±{LARGEST_NUMBER:g}.", path)
+    return rows.T

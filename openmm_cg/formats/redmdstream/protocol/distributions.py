@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -10,9 +11,9 @@ import numpy as np
 from openmm_cg.analysis.distributions import Distribution, hodgkin_distance, kolmogorov_smirnov
 from openmm_cg.common.arrays import Floats, Ints
 from openmm_cg.common.units import ANGSTROM
-from openmm_cg.formats.redmdstream.nodes import Node
+from openmm_cg.formats.redmdstream.nodes import LARGEST_NUMBER, Node
 from openmm_cg.formats.redmdstream.protocol import columns, molecules
-from openmm_cg.formats.redmdstream.protocol.session import Measurement, Session, look_up, one_of
+from openmm_cg.formats.redmdstream.protocol.session import Measurement, Session, look_up
 from openmm_cg.formats.redmdstream.topology import Molecule
 from openmm_cg.structure import Structure, read_structure
 
@@ -20,6 +21,9 @@ _WIDTHS = {"distance": 2, "angle": 3, "dihedral": 4}
 _RANGE = ("min", "max", "bins")
 # As a share of a bin: enough for centres that were printed with few digits.
 _CENTRE_TOLERANCE = 0.02
+_NARROWEST_BIN = 1e-12
+MOST_PAIRED_BEADS = 20_000
+MOST_FOLDER_ENTRIES = 200_000
 _READERS = {"TXTFILE": columns.read_columns, "BINFILE": columns.unpack_columns}
 _WRITERS = {"TXTFILE": columns.format_columns, "BINFILE": columns.pack_columns}
 _COMPARISONS = {"HODGKIN": hodgkin_distance, "K-S": kolmogorov_smirnov}
@@ -86,7 +90,7 @@ def from_frames(
 
 def _is_source(node: Node) -> bool:
     if node.tag in _READERS:
-        return one_of(node, "file", "save") == "file"
+        return node.one_of("file", "save") == "file"
     return node.tag in ("EXPR", "PDBDIR")
 
 
@@ -96,17 +100,24 @@ def _read_bins(node: Node, session: Session, in_file: Floats | None = None) -> _
         if has_range:
             raise node.error("the bins come from ref", "Remove min, max and bins.")
         reference = look_up(node, "ref", "distribution", session.distributions)
-        return _Bins(node.choice("type", _WIDTHS, reference.kind), reference.centres, reference)
-    kind = node.choice("type", _WIDTHS, "distance")
+        return _Bins(node.choice("type", default=reference.kind), reference.centres, reference)
+    kind = node.choice("type")
     if in_file is not None and not has_range:
         if len(in_file) < 2 or in_file[-1] <= in_file[0]:
             raise node.error("the file does not have two rising bins", "List them from the lowest.")
-        return _Bins(kind, np.linspace(in_file[0], in_file[-1], len(in_file)), None)
+        return _distinct_bins(node, kind, np.linspace(in_file[0], in_file[-1], len(in_file)))
     low, high = (node.number(name, None, session.variables) for name in ("min", "max"))
     count = session.count(node, "bins")
-    if high <= low or count < 2:
-        raise node.error("the range is empty or has one bin", "Raise max, or bins.")
-    return _Bins(kind, Distribution(low, high, count).centres, None)
+    if high <= low:
+        raise node.error("the range is empty", "Make max greater than min.")
+    return _distinct_bins(node, kind, Distribution(low, high, count).centres)
+
+
+def _distinct_bins(node: Node, kind: str, centres: Floats) -> _Bins:
+    bins = _Bins(kind, centres, None)
+    if bins.width < _NARROWEST_BIN * max(1, np.abs(centres).max()):
+        raise node.error("the bins are too narrow to tell apart", "Widen the range.")
+    return bins
 
 
 def _on_bins(node: Node, table: Floats, bins: _Bins) -> Floats:
@@ -126,7 +137,7 @@ def _function(node: Node, session: Session, centres: Floats) -> Floats:
     if not session.is_known(node, node.text):
         return np.ones(len(centres))
     values = np.broadcast_to(session.evaluate(node, node.text, r=centres), centres.shape)
-    is_bad = ~np.isfinite(values) | ((values == 0) & (node.tag == "DIVIDE"))
+    is_bad = ~(np.abs(values) <= LARGEST_NUMBER) | ((values == 0) & (node.tag == "DIVIDE"))
     for place in np.flatnonzero(is_bad)[:1]:
         problem = f"the expression of {node.tag} is {values[place]:g} at r = {centres[place]:g}"
         raise node.error(problem, "Change it, or the range.")
@@ -137,6 +148,9 @@ def _rows(node: Node, molecule: Molecule, kind: str) -> Ints:
     if node.has("bondrule"):
         return molecule.select(node.string("bondrule"), _WIDTHS[kind])
     if kind == "distance":
+        if len(molecule.beads) > MOST_PAIRED_BEADS:
+            problem = f"more than {MOST_PAIRED_BEADS:,} beads have too many pairs to count them all"
+            raise node.error(problem, "Choose some with bondrule.")
         return np.column_stack(np.triu_indices(len(molecule.beads), 1))
     return molecule.beads.runs(_WIDTHS[kind])
 
@@ -153,7 +167,11 @@ def _survey(source: Node, node: Node, session: Session, bins: _Bins) -> Floats:
 def _structures(node: Node) -> list[Structure]:
     name = node.string("dir")
     folder = Path(name) if Path(name).is_dir() else node.path.parent / name
-    paths = [p for p in sorted(folder.rglob("*")) if p.name.lower().endswith((".pdb", ".pdb.gz"))]
+    entries = list(islice(folder.rglob("*"), MOST_FOLDER_ENTRIES + 1))
+    if len(entries) > MOST_FOLDER_ENTRIES:
+        problem = f"'{name}' holds more than {MOST_FOLDER_ENTRIES:,} files and folders"
+        raise node.error(problem, "Name the folder that holds just the structures.")
+    paths = [path for path in sorted(entries) if path.name.lower().endswith((".pdb", ".pdb.gz"))]
     if not paths:
         raise node.error(f"there is no .pdb file in '{name}'", "Name a folder that holds some.")
     return [read_structure(path) for path in paths]
@@ -165,7 +183,11 @@ def _operate(node: Node, session: Session, measured: Measurement) -> None:
         node.warn("the distribution is empty. Check its range and its bondrule.")
     for operation in node.children:
         if not _is_source(operation):
-            values = _apply(operation, session, measured, values)
+            with np.errstate(over="ignore"):
+                values = _apply(operation, session, measured, values)
+            if (np.abs(values) > LARGEST_NUMBER).any():
+                problem = f"{operation.tag} makes a bin larger than {LARGEST_NUMBER:g}"
+                raise operation.error(problem, "Scale the distribution down.")
     name = node.string("name", f"{node.path.name}:{node.line}")
     session.distributions[name] = replace(measured, values=values)
 

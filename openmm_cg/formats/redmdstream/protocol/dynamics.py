@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from openmm_cg.common.arrays import Floats
+from openmm_cg.common.errors import InputError
+from openmm_cg.common.limits import size_text
 from openmm_cg.common.units import ANGSTROM, BOLTZMANN
 from openmm_cg.formats.redmdstream.nodes import Node
 from openmm_cg.formats.redmdstream.protocol import molecules
@@ -18,10 +20,9 @@ from openmm_cg.simulation.minimisation import Minimiser
 from openmm_cg.simulation.motion import maxwell_velocities
 from openmm_cg.simulation.start import choose_seed
 
-# Each mode, and the attribute that only it uses.
-_MODES = {"integration": None, "berendsen": "tau", "langevin": "gamma", "brownian": "hr"}
-_DEFAULT_TEMPERATURE = 10.0
-_DEFAULT_RIGID_TOLERANCE = 0.001  # Å
+# The attributes that only one mode uses.
+_OWN_ATTRIBUTES = {"berendsen": "tau", "langevin": "gamma", "brownian": "hr"}
+MOST_FRAME_BYTES = 64 * 2**30
 
 
 @dataclass(frozen=True)
@@ -40,14 +41,15 @@ class State:
         self.model = self.molecule.model()
         if session.adapt:
             session.adapt(self.name, self.model)
-        self.mode = node.choice("mode", _MODES)
+        self.mode = node.choice("mode")
         self.step, self.step_size = 0, duration(node, "dt", session)
-        self.bath = Bath(session.amount(node, "temp", _DEFAULT_TEMPERATURE, may_be_zero=True))
+        self.bath = Bath(session.number(node, "temp"))
         self.recording = Recording(node, session, self.model.beads)
+        self._keeps_frames = bool(node.all("ANALYZE")) and not node.has("dcd")
         self._method = self._read_method(node)
         self._seed, self._velocity_stream = self._read_seed(node), session.next_stream()
         lengths = methods.rigid_lengths(self.model)
-        tolerance = session.amount(node, "rigid_tol", _DEFAULT_RIGID_TOLERANCE) * ANGSTROM
+        tolerance = session.number(node, "rigid_tol") * ANGSTROM
         self._tolerance = tolerance / float(lengths.max() if len(lengths) else 1)
         self._velocities: Floats | None = None
         self._energies: dict[str, float] | None = None
@@ -109,6 +111,7 @@ class State:
 
         if self.session.is_rehearsal:
             self.recording.frames.count += frames
+            self._check_memory()
         self._run(
             self._method(self.target),
             steps,
@@ -116,6 +119,14 @@ class State:
             protocols=() if self.mode == "integration" else self.bath.schedules(self.step),
         )
         self.step += steps
+
+    def _check_memory(self) -> None:
+        count = self.recording.frames.count
+        if self._keeps_frames and count * self.model.beads.positions.nbytes > MOST_FRAME_BYTES:
+            raise InputError(
+                f"{count:,} frames would take more than {size_text(MOST_FRAME_BYTES)} of memory",
+                "Save fewer, or give the SIMULATION a dcd.",
+            )
 
     def _run(
         self, dynamics: Dynamics, steps: int = 0, outputs: tuple[Output, ...] = (), **more: Any
@@ -154,22 +165,22 @@ class State:
 
     def _read_seed(self, node: Node) -> int:
         session = self.session
-        own = session.count(node, "seed", may_be_zero=True) if node.has("seed") else None
+        own = session.count(node, "seed") if node.has("seed") else None
         if session.seed is not None or session.is_rehearsal:
             return session.seed or 0
         return choose_seed() if own is None else own
 
     def _read_method(self, node: Node) -> Callable[[float], Dynamics]:
         """The dynamics, given the temperature of the bath."""
-        for mode, attribute in _MODES.items():
-            if mode != self.mode and attribute and node.has(attribute):
+        for mode, attribute in _OWN_ATTRIBUTES.items():
+            if mode != self.mode and node.has(attribute):
                 node.warn(f"{attribute} has no effect unless the mode is {mode}.")
         step_size = self.step_size
         if self.mode == "berendsen":
             tau = duration(node, "tau", self.session)
             return lambda kelvin: methods.Berendsen(step_size, kelvin, tau)
         if self.mode == "langevin":
-            gamma = self.session.amount(node, "gamma", may_be_zero=True)
+            gamma = self.session.number(node, "gamma")
             return lambda kelvin: methods.Langevin(step_size, kelvin, gamma)
         if self.mode == "brownian":
             self._set_radii(node)
@@ -180,7 +191,7 @@ class State:
         beads = self.model.beads
         radii = self.molecule.column("HR") * ANGSTROM
         if node.has("hr"):
-            radii = np.where(radii > 0, radii, self.session.amount(node, "hr") * ANGSTROM)
+            radii = np.where(radii > 0, radii, self.session.number(node, "hr") * ANGSTROM)
         if len(lacking := np.flatnonzero(~(radii > 0))):
             raise node.error(
                 f"{beads.label(lacking[0])} has no hydrodynamic radius",

@@ -58,7 +58,7 @@ class Recording:
         self._path: Path | None = None
         self._format: FrameFormat | None = None
         self._step = 0
-        self._is_wanted = node.has("dcd") or bool(node.all("ANALYZE|ANALYSIS"))
+        self._is_wanted = node.has("dcd") or bool(node.all("ANALYZE"))
         if node.has("dcd"):
             self._open(node, session)
         elif node.flag("dcdProc") or node.flag("dcdAppend"):

@@ -73,7 +73,7 @@ def write(node: Node, session: Session) -> None:
 def write_pdb(node: Node, session: Session, molecule: Molecule, vectors: Floats) -> None:
     """The beads of `atomrule`, with `vectors` for positions and the bonds of `bondrule`."""
     beads = molecule.beads
-    if not node.flag("useResSeqNum", True):
+    if not node.flag("useResSeqNum"):
         beads = replace(
             beads,
             residue_numbers=_residue_places(molecule),

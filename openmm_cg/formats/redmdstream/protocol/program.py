@@ -1,52 +1,34 @@
 """A protocol, checked whole and then carried out."""
 
 import logging
-import re
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+import math
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from openmm_cg.common.errors import InputError
-from openmm_cg.formats.redmdstream.nodes import Node
+from openmm_cg.formats.redmdstream.nodes import Node, read_document, starts_with
 from openmm_cg.formats.redmdstream.protocol import analyses, distributions, molecules, simulations
 from openmm_cg.formats.redmdstream.protocol.files import Files
-from openmm_cg.formats.redmdstream.protocol.grammar import descendants, directives_of, protocol_root
+from openmm_cg.formats.redmdstream.protocol.grammar import PROTOCOL
+from openmm_cg.formats.redmdstream.protocol.includes import Directives
 from openmm_cg.formats.redmdstream.protocol.session import Adapter, Outcome, Session
-from openmm_cg.formats.redmdstream.topology import read_topology
 from openmm_cg.simulation import Overrides, RunSummary
 from openmm_cg.simulation.platforms import choose_platform
 from openmm_cg.simulation.ranks import current_ranks, working_alone
 
 logger = logging.getLogger(__name__)
 
-_START = re.compile(r"(\s|<\?.*?\?>|<!--.*?-->|<!D[^>]*>)*+<PROTOCOL\b", re.DOTALL)
-
 
 class Protocol:
     """It may be carried out many times, and reads each of its files once."""
 
-    def __init__(self, root: Node, given: Iterable[str] = ()) -> None:
-        self._given = tuple(given)
-        self._directives = list(directives_of(root))
-        self._paths = {root.path, *(node.path for node in self._directives)}
+    def __init__(self, root: Node) -> None:
+        found = Directives(root)
+        self.directives, self._paths = found.in_order, found.paths
         self._cache: dict[Hashable, Any] = {}
         self._is_rehearsed = False
-
-    @property
-    def variable_names(self) -> set[str]:
-        """Those that it is given, defines or measures."""
-        tags = list(descendants(self._directives))
-        if any(tag.tag == "ENERGY" and tag.flag("saveAll") for tag in tags):
-            return set(self.rehearse(dict.fromkeys(self._given, 1.0)).variables)
-        names = {*self._given, *(tag.string("var") for tag in tags if tag.has("var"))}
-        for node in self._directives:
-            if node.tag == "VAR":
-                names.add(node.string("name"))
-            elif node.tag == "TOPOLOGY":
-                names.update(read_topology(node).variables)
-        return names
 
     def rehearse(self, values: Mapping[str, float], steps: int | None = None) -> Outcome:
         """Find every mistake without moving a bead. Each measured variable comes out as 1."""
@@ -90,24 +72,23 @@ class Protocol:
     def _go_through(self, session: Session, values: Mapping[str, float]) -> Outcome:
         for name, value in values.items():
             session.own_variables.set(name, value)
-        for node in self._directives:
-            with node.placing_errors():
-                _DIRECTIVES[node.tag](node, session)
+        for node in self.directives:
+            try:
+                with node.placing_errors():
+                    _DIRECTIVES[node.tag](node, session)
+            except OSError as error:
+                if session.files.are_written:
+                    error.add_note(f"Then run it again: it stopped at {node.path}:{node.line}.")
+                raise
         return session.outcome()
 
 
 def is_protocol(text: str) -> bool:
-    return bool(_START.match(text))
+    return starts_with(text, PROTOCOL)
 
 
 def read_protocol(path: Path) -> Protocol:
-    return Protocol(protocol_root(path))
-
-
-def protocol_of(node: Node, given: Iterable[str]) -> Protocol:
-    """That of an optimisation, which will set the variables `given`, and itself reads `runs`."""
-    attributes = {name: text for name, text in node.attributes.items() if name != "runs"}
-    return Protocol(replace(node, attributes=attributes), given)
+    return Protocol(read_document(path, PROTOCOL))
 
 
 def run_protocol(path: Path, overrides: Overrides) -> RunSummary:
@@ -138,6 +119,8 @@ def _print(node: Node, session: Session) -> None:
         raise node.error("PRINT needs either var or an expression", "Give one of the two.")
     name = node.string("var", " ".join(node.text.split()))
     value = session.variables.value(name) if node.has("var") else session.evaluate(node, name)
+    if session.is_rehearsal and not math.isfinite(value) and session.is_known(node, name):
+        raise node.error(f"'{name}' is {value}", "Make it a finite number.")
     session.say(f"{node.string('description', name)} = {value:.10g}")
 
 

@@ -1,6 +1,5 @@
 """What a protocol has made so far."""
 
-import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,9 +7,10 @@ from typing import TYPE_CHECKING, TypeVar
 
 from openmm_cg.common.arrays import Floats, Ints
 from openmm_cg.common.errors import unknown
-from openmm_cg.formats.redmdstream.expressions import Variables
+from openmm_cg.formats.redmdstream.expressions import Scope, Variables
 from openmm_cg.formats.redmdstream.nodes import Node
 from openmm_cg.formats.redmdstream.protocol.files import Files
+from openmm_cg.formats.redmdstream.syntax import names_in, parse
 from openmm_cg.formats.redmdstream.topology import Topology
 from openmm_cg.model import Model
 from openmm_cg.simulation import Overrides, RunSummary
@@ -110,28 +110,19 @@ class Session:
         """False in a rehearsal, of an expression that needs a measurement."""
         if not (self.is_rehearsal and self.measured):
             return True
-        blanks = dict.fromkeys(self.measured, math.nan)
+        blanks = {prefix + name for name in self.measured for prefix in ("", "global.")}
+        scope = Scope(self.variables, dict.fromkeys([*blanks, "r", "step"]))
         with node.placing_errors():
-            return not math.isnan(self.variables.evaluate(text, **{"r": 1, "step": 1} | blanks))
+            return blanks.isdisjoint(names_in(scope.expand(parse(text))))
 
-    def amount(
-        self, node: Node, name: str, default: float | None = None, *, may_be_zero: bool = False
-    ) -> float:
-        """An attribute that is a positive number, or an expression that gives one."""
+    def number(self, node: Node, name: str, default: float | None = None) -> float:
+        """An attribute that may use the variables. One that is not known yet is a harmless one."""
         if node.has(name) and not self.is_known(node, node.string(name)):
-            return 1.0
-        value = node.number(name, default, self.variables)
-        if value < 0 or not (value or may_be_zero):
-            least = "0 or more" if may_be_zero else "more than 0"
-            raise node.error(f"{name} of {node.tag} is {value:g}", f"Make it {least}.")
-        return value
+            return max(1.0, node.grammar.attribute(name).span.low)
+        return node.number(name, default, self.variables)
 
-    def count(
-        self, node: Node, name: str, default: int | None = None, *, may_be_zero: bool = False
-    ) -> int:
-        if (value := self.amount(node, name, default, may_be_zero=may_be_zero)) % 1:
-            raise node.error(f"{name} of {node.tag} is {value:g}", "Make it a whole number.")
-        return int(value)
+    def count(self, node: Node, name: str, default: int | None = None) -> int:
+        return int(self.number(node, name, default))
 
 
 def look_up(node: Node, attribute: str, kind: str, known: Mapping[str, T]) -> T:
@@ -141,16 +132,6 @@ def look_up(node: Node, attribute: str, kind: str, known: Mapping[str, T]) -> T:
     if name not in known:
         raise unknown(kind, name, known, node.path, node.line)
     return known[name]
-
-
-def one_of(node: Node, *names: str, is_needed: bool = True) -> str | None:
-    """Which of these attributes, that exclude each other, the tag has."""
-    given = [name for name in names if node.has(name)]
-    if len(given) > 1:
-        raise node.error(f"{node.tag} has both {given[0]} and {given[1]}", "Keep one of them.")
-    if is_needed and not given:
-        raise node.error(f"{node.tag} has neither {' nor '.join(names)}", "Add one of them.")
-    return given[0] if given else None
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,9 @@ from openmm_cg.formats.redmdstream.nodes import Node
 from openmm_cg.formats.redmdstream.protocol import analyses, molecules
 from openmm_cg.formats.redmdstream.protocol.clock import Bath, steps_of
 from openmm_cg.formats.redmdstream.protocol.dynamics import State
-from openmm_cg.formats.redmdstream.protocol.session import Session, one_of
+from openmm_cg.formats.redmdstream.protocol.session import Session
 from openmm_cg.model import NonbondedTerm
 
-_DEFAULT_SAVE_PERIOD = 1000
 _UNFOLDING_NOISE = 0.1 * ANGSTROM
 _TEMPERATURES_CHECKED = 1000
 
@@ -33,7 +32,7 @@ def simulate(node: Node, session: Session) -> None:
 def _step(node: Node, state: State) -> None:
     session = state.session
     steps = steps_of(node, session, state.step_size)
-    saving = one_of(node, "saveFreq", "saveFrames", is_needed=False)
+    saving = node.one_of("saveFreq", "saveFrames", is_needed=False)
     if node.flag("noSave"):
         if saving:
             raise node.error(f"STEP has both {saving} and noSave", "Keep one of them.")
@@ -41,7 +40,9 @@ def _step(node: Node, state: State) -> None:
     elif saving == "saveFrames":
         period, frames = _spread(session.count(node, "saveFrames"), steps)
     else:
-        period = session.count(node, "saveFreq", max(1, min(_DEFAULT_SAVE_PERIOD, steps)))
+        period = session.count(node, "saveFreq")
+        if not saving:
+            period = max(1, min(period, steps))
         frames = steps // period
     if session.overrides.steps is not None:
         steps = session.overrides.steps
@@ -75,20 +76,20 @@ def _set_temperature(node: Node, state: State) -> None:
     if state.mode == "integration" and (state.step or not node.has("val")):
         node.warn("this mode has no heat bath, so SET_TEMP can only set the starting velocities.")
     if is_ramp:
-        start = session.amount(node, "start", state.temperature, may_be_zero=True)
-        end = session.amount(node, "end", may_be_zero=True)
+        start = session.number(node, "start", state.temperature)
+        end = session.number(node, "end")
         steps = steps_of(node, session, state.step_size)
         state.bath = Bath.ramp(start, end, state.step, steps) if steps else Bath(end)
     elif node.has("val"):
-        state.bath = Bath(session.amount(node, "val", may_be_zero=True))
+        state.bath = Bath(session.number(node, "val"))
     elif session.is_known(node, node.text):
         state.bath = Bath.of_formula(node.text, session.variables)
 
 
 def _unfold(node: Node, state: State) -> None:
-    spacing, count = state.session.amount(node, "dist") * ANGSTROM, len(state.model.beads)
+    spacing, count = state.session.number(node, "dist") * ANGSTROM, len(state.model.beads)
     positions = np.zeros((count, 3))
-    if node.choice("topology", ("circle", "circular", "linear"), "circle") == "linear":
+    if node.choice("topology") == "linear":
         positions[:, 0] = spacing * (np.arange(count) - (count - 1) / 2)
     else:
         radius = spacing / (2 * math.sin(math.pi / max(count, 2)))
@@ -114,7 +115,7 @@ def _temperature(_: Node, state: State) -> None:
 
 def _energy(node: Node, state: State) -> None:
     session, energies = state.session, _energies(state)
-    kind = node.choice("type", energies, "TOTAL")
+    kind = node.choice("type", energies)
     if node.has("var"):
         session.store(node.string("var"), energies[kind])
     if node.flag("saveAll"):
@@ -165,5 +166,4 @@ _COMMANDS: dict[str, Callable[[Node, State], None]] = {
     "ENERGY": _energy,
     "OUTPUT": _output,
     "ANALYZE": _analyse,
-    "ANALYSIS": _analyse,
 }

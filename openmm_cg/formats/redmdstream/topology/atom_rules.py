@@ -1,19 +1,18 @@
 """Rules that choose atoms or beads (RedMDStream manual, section 2.2.2)."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from openmm_cg.common.arrays import Bools
 from openmm_cg.common.errors import unknown
 from openmm_cg.formats.redmdstream.expressions import Variables
+from openmm_cg.formats.redmdstream.extent import RULE_DEPTH, Extent
 from openmm_cg.formats.redmdstream.nodes import Node
 from openmm_cg.formats.redmdstream.topology.sites import Sites
 from openmm_cg.formats.redmdstream.topology.values import THRESHOLD, Context, Expression, optional
 from openmm_cg.structure.chemistry import modern_name
-
-ATOM_RULE_TAGS = ("FIND_ATOM", "EXPR", "AND|PRODUCT", "OR|SUM", "NOT", "ATOMRULE")
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,12 +20,12 @@ class AtomRule:
     holds: Callable[[Sites, Variables], Bools]
     expressions: Sequence[Expression] = ()
     """All through which global variables can change what it chooses."""
+    extent: Extent = field(default_factory=Extent)
 
 
 def read_atom_rule(node: Node, saved: dict[str, AtomRule]) -> AtomRule:
     """An ATOMRULE. With a name, it is saved if it has rules inside, and recalled if not."""
-    node.check(["name|save"], ATOM_RULE_TAGS)
-    name = node.string("name|save", "")
+    name = node.string("name", "")
     if name and not node.children:
         if name not in saved:
             raise unknown("atom rule", name, saved, node.path, node.line)
@@ -47,9 +46,12 @@ def _combined(
     if not node.children:
         raise node.error(f"{node.tag} is empty", "Put a rule such as FIND_ATOM in it.")
     rules = [_read(child, saved) for child in node.children]
+    with node.placing_errors():
+        extent = Extent.around((rule.extent for rule in rules), "rule", RULE_DEPTH)
     return AtomRule(
         lambda sites, variables: combine([rule.holds(sites, variables) for rule in rules]),
         [expression for rule in rules for expression in rule.expressions],
+        extent,
     )
 
 
@@ -59,10 +61,8 @@ def _read(node: Node, saved: dict[str, AtomRule]) -> AtomRule:
     if node.tag == "FIND_ATOM":
         return _find_atom(node)
     if node.tag == "EXPR":
-        node.check()
         return _condition(Expression.read(node, node.text))
-    node.check((), ATOM_RULE_TAGS)
-    if node.tag in ("OR", "SUM"):
+    if node.tag == "OR":
         return _combined(node, saved, lambda masks: np.any(masks, axis=0))
     if node.tag == "NOT":
         return _combined(node, saved, lambda masks: ~np.all(masks, axis=0))
@@ -77,7 +77,6 @@ def _condition(test: Expression) -> AtomRule:
 
 
 def _find_atom(node: Node) -> AtomRule:
-    node.check(["atomName", "resName", "chainID", "resSeqMin", "resSeqMax"])
     first, last = optional(node, "resSeqMin"), optional(node, "resSeqMax")
     words: Mapping[str, str] = {name: node.string(name) for name in node.attributes}
 

@@ -40,20 +40,16 @@ class _NewAtom:
     """One bead in each residue, at the centre of some of its atoms."""
 
     def __init__(self, node: Node, type_name: str) -> None:
-        node.check(["atomName", "centreOfMass|centerOfMass"], ["RESIDUE", "ATOM", "VAR"])
-        for child in node.children:
-            child.check(["name", "aggr"] if child.tag == "VAR" else ["name"])
-            if child.text:
-                remedy = "Put a VAR with an expression in the ATOMTYPE itself."
-                raise child.error(f"a {child.tag} in NEW_ATOM holds no text", remedy)
         self._node = node
         self._name = node.string("atomName", type_name)
-        self._by_mass = node.flag("centreOfMass|centerOfMass", default=True)
+        self._by_mass = node.flag("centreOfMass")
         self._residues = [child.string("name") for child in node.all("RESIDUE")]
         self._atoms = [child.string("name") for child in node.all("ATOM")]
-        self._aggregates = _USUAL_AGGREGATES | {
-            child.string("name"): child.choice("aggr", _AGGREGATES) for child in node.all("VAR")
-        }
+        self._aggregates: dict[str, str] = {}
+        for child in node.all("VAR"):
+            name, how = child.string("name"), child.choice("aggr")
+            if self._aggregates.setdefault(name, how) != how:
+                raise child.error(f"NEW_ATOM combines '{name}' in two ways", "Keep one of them.")
 
     def group(self, atoms: Sites) -> _Group:
         chosen = has_name(atoms, self._atoms) if self._atoms else np.ones(len(atoms), bool)
@@ -63,10 +59,11 @@ class _NewAtom:
         is_first = np.diff(atoms.residues[members], prepend=-1) != 0
         starts, owners = np.flatnonzero(is_first), run_indices(is_first)
         columns = {}
-        for name in [*atoms.columns, *self._aggregates]:
+        chosen_ways = {atoms.spelling(name): how for name, how in self._aggregates.items()}
+        ways = dict.fromkeys(atoms.columns, "avg") | _USUAL_AGGREGATES | chosen_ways
+        for name, how in ways.items():
             with self._node.placing_errors():
                 values = atoms.column(name)[members]
-            how = self._aggregates.get(name, "avg")
             totals = _AGGREGATES[how].reduceat(values, starts)
             columns[name] = totals / np.bincount(owners) if how == "avg" else totals
         weights = atoms.columns["mass"][members] if self._by_mass else np.ones(len(members))
@@ -77,9 +74,9 @@ class _NewAtom:
 
 class AtomType:
     def __init__(self, node: Node, saved: dict[str, AtomRule]) -> None:
-        node.check(["name"], ["VAR", "ATOMRULE", "NEW_ATOM"])
         self.name = node.string("name")
         self._vars = read_vars(node)
+        self._columns = {name: role for role, name in node.roles(self._vars).items()}
         self._rules = [read_atom_rule(child, saved) for child in node.all("ATOMRULE")]
         self._new_atoms = [_NewAtom(child, self.name) for child in node.all("NEW_ATOM")]
         if not (self._rules or self._new_atoms):
@@ -100,14 +97,14 @@ class AtomType:
             context = Context(sites.look_up)
             for name, expression in self._vars.items():
                 values = expression.finite_values(variables, context, len(sites))
-                _check(name, values, expression)
+                _check(self._columns.get(name, name), values, expression)
                 context[name] = values
-            sites.columns.update({"HR" if n == "RH" else n: context[n] for n in self._vars})
+            sites.columns.update({self._columns.get(n, n): context[n] for n in self._vars})
         return groups
 
 
 def _check(name: str, values: Floats, expression: Expression) -> None:
-    if name in ("mass", "HR", "RH") and (values < 0).any():
+    if name in ("mass", "HR") and (values < 0).any():
         raise expression.node.error(f"{name} is negative", "Correct it.")
 
 

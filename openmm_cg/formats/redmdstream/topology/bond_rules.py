@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from openmm_cg.common.arrays import Bools, Ints
 from openmm_cg.common.units import ANGSTROM
 from openmm_cg.formats.redmdstream.expressions import Scope, Variables
+from openmm_cg.formats.redmdstream.extent import RULE_DEPTH, Extent
 from openmm_cg.formats.redmdstream.nodes import Node
 from openmm_cg.formats.redmdstream.syntax import VARIABLE, Call, Tree, names_in
 from openmm_cg.formats.redmdstream.topology.atom_rules import AtomRule
@@ -34,6 +35,7 @@ class Search:
 @dataclass(frozen=True, eq=False)
 class Rule(ABC):
     node: Node
+    extent: Extent = field(init=False)
 
     @abstractmethod
     def holds(self, search: Search, rows: Ints) -> Bools:
@@ -45,6 +47,14 @@ class Rule(ABC):
     def expressions(self) -> Iterator[Expression]:
         """All through which global variables can change what it chooses."""
         yield from ()
+
+    def branches(self) -> Sequence["Rule | AtomRule"]:
+        return ()
+
+    def __post_init__(self) -> None:
+        with self.node.placing_errors():
+            extent = Extent.around((each.extent for each in self.branches()), "rule", RULE_DEPTH)
+        object.__setattr__(self, "extent", extent)
 
     def select(self, search: Search) -> Ints:
         """The sorted rows that match. Of a row and its reverse, only the first to match is kept."""
@@ -104,6 +114,9 @@ class OfAtomRule(_OnBeads):
 
     def expressions(self) -> Iterator[Expression]:
         yield from self.rule.expressions
+
+    def branches(self) -> Sequence[AtomRule]:
+        return [self.rule]
 
     def _mask(self, search: Search) -> Bools:
         return self.rule.holds(search.network.sites, search.variables)
@@ -204,7 +217,7 @@ def _implied(tree: Tree, search: Search) -> Iterator[Clue]:
             for part in parts:
                 yield from _implied(part, search)
         case Call("lt" | "lte", (str(name), limit)) | Call("gt" | "gte", (limit, str(name))) if (
-            place := DISTANCES.get(name.removeprefix("bond."))
+            place := DISTANCES.get(name.removeprefix("bond.").lower())
         ) is not None and not names_in(limit):
             reach = Scope(search.variables).evaluate(limit)
             yield Clue((place, place + 1), network.pairs_within(reach))
@@ -238,6 +251,9 @@ class Every(Rule):
     def expressions(self) -> Iterator[Expression]:
         for rule in self.rules:
             yield from rule.expressions()
+
+    def branches(self) -> Sequence[Rule]:
+        return self.rules
 
 
 class AnyOf(Every):

@@ -6,10 +6,10 @@ from numbers import Real
 
 from openmm_cg.builders.parameters import Setting
 from openmm_cg.builders.sequences import read_sequence
-from openmm_cg.common.errors import InputError, unknown
+from openmm_cg.common.errors import InputError, placed_at, unknown
 from openmm_cg.common.text import PathLike
 from openmm_cg.formats.redmdstream.expressions import Variables
-from openmm_cg.formats.redmdstream.nodes import Node
+from openmm_cg.formats.redmdstream.nodes import Node, descendants
 from openmm_cg.formats.redmdstream.topology.interactions import read_interactions
 from openmm_cg.formats.redmdstream.topology.reader import read_topology
 from openmm_cg.model import Model
@@ -30,7 +30,8 @@ def build_by_rules(
         if name != "secondary":
             if name not in known:
                 raise unknown("global variable", name, sorted(known), path)
-            _assign(variables, name, value)
+            with placed_at(path):
+                _assign(variables, name, value)
     structure = _structure(source, assembly)
     file = settings.get("secondary")
     interactions = [] if file is None else read_interactions(str(file), structure)
@@ -42,9 +43,9 @@ def build_by_rules(
 
 def _globals_named(node: Node) -> Iterator[str]:
     """A topology may leave these for a protocol to define."""
-    yield from re.findall(r"\bglobal\.(\w+)", " ".join([node.text, *node.attributes.values()]))
-    for child in node.children:
-        yield from _globals_named(child)
+    for each in descendants([node]):
+        text = " ".join([each.text, *each.attributes.values()])
+        yield from re.findall(r"\bglobal\.(\w+)", text, re.IGNORECASE)
 
 
 def _assign(variables: Variables, name: str, value: object) -> None:

@@ -10,7 +10,7 @@ from openmm_cg.common.errors import InputError
 
 _BLOCK_ROWS = 250_000
 # Enough for every ordered pair of 14,000 beads.
-_MOST_ROWS = 200_000_000
+MOST_ROWS = 200_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +63,7 @@ def _plan(tables: list[Clue], width: int) -> list[Clue]:
         size *= growth(best)
         bound.update(best.places)
         plan.append(best)
-    if size > _MOST_ROWS:
+    if size > MOST_ROWS:
         raise InputError(
             f"this rule leaves about {size:.0e} sets of {width} beads to try",
             "Tie each bead to another with NEIGHBOR, POSITION, RESIDUE, INTERACTION or DIST.",

@@ -3,22 +3,26 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from string import ascii_letters
 
 import numpy as np
 
 from openmm_cg.common.arrays import Bools, Floats, Ints
-from openmm_cg.common.errors import InputError, unknown
-from openmm_cg.common.text import PathLike, parse_float, read_text
+from openmm_cg.common.errors import InputError, placed_at, unknown
+from openmm_cg.common.lines import contradiction, read_rows
+from openmm_cg.common.text import PathLike, parse_float, parse_int, read_text
 from openmm_cg.model import pair_keys
 from openmm_cg.structure import Residues, Structure
 from openmm_cg.structure.base_pairs import are_watson_crick
 from openmm_cg.structure.dot_bracket import read_dot_brackets
 from openmm_cg.structure.rnaview import is_rnaview, read_rnaview
 
-SPELLINGS = {"WCHBond": "WC"}
 _LINKS = {"Disulph": "disulf", "Salt": "saltbr", "Hydrogen": "hydrog", "Link": "link"}
 _STANDARD_PAIRS = {"WC_AU": ("AU", "UA", "AT", "TA"), "WC_CG": ("CG", "GC")}
-_BRACKETS = re.compile(r"^\s*[.(\[{<]{2}", re.MULTILINE)
+_USUAL_NAMES = {name.lower(): name for name in ("WC", "NonWC", *_STANDARD_PAIRS, *_LINKS)} | {
+    "wchbond": "WC"
+}
+_BRACKETS = re.compile(r"^[ \t]*[.(\[{<]{2}", re.MULTILINE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +31,11 @@ class Interaction:
     pairs: Ints
     """Rows of two residues, in the direction in which the file gives them."""
     strengths: Floats
+
+
+def usual_name(name: str) -> str:
+    """Those that a structure can give may be written in any case."""
+    return _USUAL_NAMES.get(name.lower(), name)
 
 
 def read_interactions(
@@ -112,14 +121,24 @@ def _table(path: PathLike, residues: Residues) -> list[Interaction]:
     labels = zip(residues.chains.tolist(), numbers.tolist(), strict=True)
     index = {label: row for row, label in enumerate(labels)}
     found: dict[str, list[tuple[int, int, float]]] = {}
-    for line, text in enumerate(read_text(path).split("\n"), start=1):
-        if words := text.partition("#")[0].split():
-            try:
-                found.setdefault(SPELLINGS.get(words[0], words[0]), []).append(_row(words, index))
-            except InputError as error:
-                raise error.at(path, line) from None
+    listed: dict[tuple[str, int, int], tuple[float, list[str], int]] = {}
+    for line, words in read_rows(path, "#"):
+        with placed_at(path, line):
+            name, (first, second, strength) = usual_name(words[0]), _row(words, index)
+            earlier = listed.setdefault((name, first, second), (strength, words, line))
+            if earlier[0] != strength:
+                raise contradiction(" ".join(words), " ".join(earlier[1]), earlier[2])
+        found.setdefault(name, []).append((first, second, strength))
+    if not found:
+        raise InputError("the file lists no interaction", "Add some, or do not load it.", path)
     tables = {name: np.array(rows) for name, rows in found.items()}
     return [Interaction(name, t[:, :2].astype(np.int64), t[:, 2]) for name, t in tables.items()]
+
+
+def _residue(word: str) -> str:
+    """Its number as the structure has it, with any insertion code."""
+    digits = word.rstrip(ascii_letters)
+    return f"{parse_int(digits or word, 'a residue number')}{word[len(digits) :]}"
 
 
 def _row(words: list[str], index: dict[tuple[str, str], int]) -> tuple[int, int, float]:
@@ -128,7 +147,7 @@ def _row(words: list[str], index: dict[tuple[str, str], int]) -> tuple[int, int,
             f"the line has {len(words)} fields",
             "Give a name, a chain and a residue number twice, and perhaps a probability.",
         )
-    first, second = (words[1], words[2]), (words[3], words[4])
+    first, second = (words[1], _residue(words[2])), (words[3], _residue(words[4]))
     for chain, number in (first, second):
         if (chain, number) not in index:
             raise InputError(f"the structure has no residue {chain}:{number}", "Correct the line.")

@@ -7,10 +7,11 @@ import numpy as np
 
 from openmm_cg.common.arrays import Bools, Floats, Ints
 from openmm_cg.common.errors import InputError, unknown
+from openmm_cg.common.lines import known_spelling
 from openmm_cg.common.units import ANGSTROM
 from openmm_cg.formats.redmdstream.topology.atom_types import Placement
 from openmm_cg.formats.redmdstream.topology.candidates import matches
-from openmm_cg.formats.redmdstream.topology.interactions import SPELLINGS, Interaction, by_name
+from openmm_cg.formats.redmdstream.topology.interactions import Interaction, by_name, usual_name
 from openmm_cg.formats.redmdstream.topology.values import Context
 
 # Each distance, and the place of its first bead.
@@ -77,7 +78,7 @@ class Network:
         return np.concatenate([pairs, pairs[:, ::-1]])
 
     def has_interaction(self, name: str) -> bool:
-        return SPELLINGS.get(name, name) in self._interactions
+        return usual_name(name) in self._interactions
 
     def interacting(self, name: str) -> Ints:
         """Every bead of one residue with every bead of the other, in both orders."""
@@ -99,7 +100,7 @@ class Network:
         if not self.has_interaction(name):
             remedy = f"Load a file that lists it, or choose from {', '.join(self._interactions)}."
             raise InputError(f"the molecule has no interaction '{name}'", remedy)
-        sources = self._interactions[SPELLINGS.get(name, name)]
+        sources = self._interactions[usual_name(name)]
         pairs = np.concatenate([source.pairs for source in sources])
         strengths = np.concatenate([source.strengths for source in sources])
         if directional:
@@ -114,6 +115,8 @@ class Network:
         owner, _, variable = name.partition(".")
         if owner in ("atom", "residue"):
             raise InputError(f"'{name}' does not say which bead", f"Write {owner}1.{variable}.")
+        if owner == "bond" and not self.has_interaction(variable):
+            variable = known_spelling(variable, _LEAST_BEADS) or variable
         needed = _LEAST_BEADS.get(variable, 2) if owner == "bond" else int(owner[-1])
         if needed > rows.shape[1]:
             problem = f"'{name}' needs {needed} beads, and here there are {rows.shape[1]}"

@@ -1,6 +1,6 @@
 """The tags that stand for potentials (RedMDStream manual, sections 2.2.4 and 2.2.5)."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,36 +17,29 @@ from openmm_cg.potentials.formula import ARM
 _LENNARD_JONES = formula(
     "4*eps*sixth*(sixth - 1); sixth = (sigma/r)^6", Geometry.DISTANCE, in_file_units=True
 )
-_EPS = "eps|epsilon"
-# The potential of each tag, and the VAR that gives each of its parameters.
-_BUILT_IN: dict[str, tuple[Potential, dict[str, str]]] = {
-    "BOND_HARM": (catalogue.HARMONIC_BOND, {"r0": "r0", "k": "k"}),
-    "BOND_RIGID": (catalogue.HARMONIC_BOND, {"r0": "r0"}),
-    "ANG_HARM": (catalogue.HARMONIC_ANGLE, {"theta0": "theta0", "k": "k"}),
-    "DIH_HARM": (catalogue.HARMONIC_DIHEDRAL, {"theta0": "alpha0", "k": "k"}),
-    "BOND_MORSE": (catalogue.MORSE, {"depth": "E0", "r0": "r0", "alpha": "alpha"}),
-    "BOND_LJ": (_LENNARD_JONES, {"eps": _EPS, "sigma": "sigma"}),
-    "BOND_ELEC": (catalogue.COULOMB, {"dielectric": _EPS}),
-    "BOND_ELEC2": (catalogue.COULOMB_DISTANCE_DEPENDENT, {"dielectric_slope": _EPS}),
-    "B_SPHERE": (
-        catalogue.CONTAINING_SPHERE,
-        {"strength": "A", "n": "n", "outer": "R0", "inner": "cutoff"},
-    ),
+# The potential of each tag, and its parameters in the order of the grammar's variables.
+_BUILT_IN: dict[str, tuple[Potential, tuple[str, ...]]] = {
+    "BOND_HARM": (catalogue.HARMONIC_BOND, ("r0", "k")),
+    "BOND_RIGID": (catalogue.HARMONIC_BOND, ("r0",)),
+    "ANG_HARM": (catalogue.HARMONIC_ANGLE, ("theta0", "k")),
+    "DIH_HARM": (catalogue.HARMONIC_DIHEDRAL, ("theta0", "k")),
+    "BOND_MORSE": (catalogue.MORSE, ("depth", "r0", "alpha")),
+    "BOND_LJ": (_LENNARD_JONES, ("eps", "sigma")),
+    "BOND_ELEC": (catalogue.COULOMB, ("dielectric",)),
+    "BOND_ELEC2": (catalogue.COULOMB_DISTANCE_DEPENDENT, ("dielectric_slope",)),
+    "B_SPHERE": (catalogue.CONTAINING_SPHERE, ("strength", "n", "outer", "inner")),
 }
-# For each factor: the attribute that holds it, its usual argument, OpenMM's name for that, and
-# the stem of the attributes that limit it.
+# For each factor: the attribute that holds it, its argument unless `parameter` gives that,
+# OpenMM's name for it, and the stem of the attributes that limit it.
 _CUSTOM = {
-    "BOND_CUST": (Geometry.DISTANCE, [("formula", "r", "r", "tab")]),
-    "ANG_CUST": (Geometry.ANGLE, [("formula", "theta", "theta", "tab")]),
-    "DIH_CUST": (Geometry.DIHEDRAL, [("formula", "alpha", "(-theta)", "tab")]),
+    "BOND_CUST": (Geometry.DISTANCE, [("formula", "", "r", "tab")]),
+    "ANG_CUST": (Geometry.ANGLE, [("formula", "", "theta", "tab")]),
+    "DIH_CUST": (Geometry.DIHEDRAL, [("formula", "", "(-theta)", "tab")]),
     "BOND_ANGLE_CUST": (
         Geometry.ANGLE,
         [("bond", "r", ARM, "bondTab"), ("angle", "theta", "theta", "angTab")],
     ),
 }
-BONDED_TAGS = (*list(_BUILT_IN)[:6], *_CUSTOM)
-ELECTROSTATIC_TAGS = ("BOND_ELEC", "BOND_ELEC2")
-PAIR_TAGS = ("BOND_LJ", "BOND_MORSE", "BOND_CUST", *ELECTROSTATIC_TAGS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,29 +63,30 @@ class Resolved:
         for low, high in (("low1", "high1"), ("low2", "high2")):
             if low in columns and (columns[low] >= columns.get(high, np.inf)).any():
                 raise self.expressions[low].node.error("tabMin is not below tabMax", "Lower it.")
+        if self.potential == catalogue.HARMONIC_ANGLE:
+            angles, columns["theta0"] = columns["theta0"], columns["theta0"].clip(0, np.pi)
+            if not np.allclose(angles, columns["theta0"]):
+                problem = "theta0 does not lie between 0 and 180°"
+                raise self.expressions["theta0"].node.error(problem, "Give it in degrees.")
         if self.potential == catalogue.HARMONIC_DIHEDRAL:
             columns["theta0"] = -columns["theta0"]
         return columns
 
 
 class PotentialTag:
-    """`attributes` and `children` are what it may have besides those that define its energy."""
-
-    def __init__(self, node: Node, attributes: Collection[str], children: Collection[str]) -> None:
+    def __init__(self, node: Node) -> None:
         self.node = node
         self.name = node.string("name", node.tag)
         self._vars = read_vars(node)
         self._own = next(iter(self._vars.values())).own if self._vars else {}
         self._factors: list[Factor] = []
         self._given: dict[str, Expression] = {}
-        known = ["name", *attributes]
         if node.tag in _CUSTOM:
             self.acts_on = _CUSTOM[node.tag][0]
-            known += self._read_factors(is_bonded="BONDRULE" in children)
+            self._read_factors()
         else:
             self.acts_on = _BUILT_IN[node.tag][0].acts_on
             self._read_parameters()
-        node.check(known, ["VAR", *children])
         self._report_unused()
 
     def attribute(self, name: str) -> Expression | None:
@@ -115,35 +109,32 @@ class PotentialTag:
                 remedy = "Make it the same when atom1.charge and atom2.charge are swapped."
                 raise self.node.error("the formula depends on the order of the charges", remedy)
 
-    def _read_factors(self, is_bonded: bool) -> list[str]:
-        """The attributes that they may use are returned."""
-        forms = _CUSTOM[self.node.tag][1]
-        known = ["parameter"] if len(forms) == 1 else []
-        for attribute, argument, coordinate, stem in forms:
-            known += [attribute, f"{stem}Min", f"{stem}Max", f"{stem}Steps"]
+    def _read_factors(self) -> None:
+        node = self.node
+        for attribute, argument, coordinate, stem in _CUSTOM[node.tag][1]:
             least, most = self.attribute(f"{stem}Min"), self.attribute(f"{stem}Max")
-            if is_bonded and argument == "r":
-                known.append("cutoff")
+            if node.all("BONDRULE") and coordinate in ("r", ARM):
                 most = most or self.attribute("cutoff")
-            if len(forms) == 1:
-                argument = self.node.string("parameter", argument)
-            expression = Expression.read(self.node, self.node.string(attribute), self._own)
+            expression = Expression.read(node, node.string(attribute), self._own)
+            argument = argument or node.string("parameter")
             self._factors.append(Factor(expression, argument, coordinate, least, most))
-        return known
 
     def _read_parameters(self) -> None:
-        node = self.node
-        for parameter, spellings in _BUILT_IN[node.tag][1].items():
-            names = spellings.split("|")
-            if found := [self._vars[name] for name in names if name in self._vars]:
-                self._given[parameter] = found[0]
+        node, roles = self.node, self.node.roles(self._vars)
+        names = [variable.name for variable in node.grammar.variables]
+        for parameter, name in zip(_BUILT_IN[node.tag][1], names, strict=True):
+            if name in roles and node.string(name, roles[name]) != roles[name]:
+                problem = f"{node.tag} has {name} both as an attribute and as a variable"
+                raise node.error(problem, "Keep one of them.")
+            if name in roles:
+                self._given[parameter] = self._vars[roles[name]]
             elif node.tag == "BOND_RIGID":
                 self._given[parameter] = Expression("bond.dist", node)
-            elif spellings == "cutoff" and (given := self.attribute("cutoff")):
+            elif given := self.attribute(name):
                 self._given[parameter] = given
             else:
-                remedy = f'Add <VAR name="{names[0]}">.'
-                raise node.error(f"{node.tag} needs the variable '{names[0]}'", remedy)
+                remedy = f'Add <VAR name="{name}">.'
+                raise node.error(f"{node.tag} needs the variable '{name}'", remedy)
         if node.tag == "BOND_RIGID":
             self._given["k"] = Expression(0.0, node)
         if (angle := self._given.get("theta0")) and _is_in_radians(self._own[str(angle.tree)]):
@@ -160,4 +151,4 @@ class PotentialTag:
 def _is_in_radians(tree: Tree) -> bool:
     if isinstance(tree, Call):
         return tree.name == "deg"
-    return tree in ("bond.angle", "bond.dih", "bond.dihedral")
+    return str(tree).lower() in ("bond.angle", "bond.dih", "bond.dihedral")

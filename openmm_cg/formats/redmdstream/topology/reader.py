@@ -3,34 +3,34 @@
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from openmm_cg.common.limits import IncludeChain
 from openmm_cg.common.text import PathLike
 from openmm_cg.formats.redmdstream.expressions import Variables
 from openmm_cg.formats.redmdstream.nodes import Node, read_document
 from openmm_cg.formats.redmdstream.topology.atom_rules import AtomRule, read_atom_rule
 from openmm_cg.formats.redmdstream.topology.atom_types import AtomType, Placement
 from openmm_cg.formats.redmdstream.topology.bond_rules import Rule
+from openmm_cg.formats.redmdstream.topology.grammar import BONDED, TOPOLOGY
 from openmm_cg.formats.redmdstream.topology.interactions import Interaction
 from openmm_cg.formats.redmdstream.topology.molecule import Design, Layout, Molecule
 from openmm_cg.formats.redmdstream.topology.network import Network
-from openmm_cg.formats.redmdstream.topology.potentials import BONDED_TAGS, PAIR_TAGS, PotentialTag
+from openmm_cg.formats.redmdstream.topology.potentials import PotentialTag
 from openmm_cg.formats.redmdstream.topology.rule_reader import RuleReader
 from openmm_cg.formats.redmdstream.topology.sites import Sites
 from openmm_cg.formats.redmdstream.topology.terms import PairTag, assign_types
-from openmm_cg.formats.redmdstream.topology.values import optional
+from openmm_cg.formats.redmdstream.topology.values import optional, read_vars
 from openmm_cg.model import ANY_TYPE, Model
 from openmm_cg.structure import Structure
 
-_TAGS = ("VAR", "ATOMTYPE", "ATOMRULE", "BONDRULE", "NONBONDED", *BONDED_TAGS)
 _REMEMBERED_LAYOUTS = 8
 
 
 class Topology:
     def __init__(self, node: Node) -> None:
-        node.check((), _TAGS)
         self.node = node
         self.variables = Variables()
-        for child in node.all("VAR"):
-            child.define_in(self.variables)
+        for expression in read_vars(node).values():
+            expression.node.define_in(self.variables)
         atom_rules: dict[str, AtomRule] = {}
         self._types: list[AtomType] = []
         for child in node.all("ATOMRULE|ATOMTYPE"):
@@ -74,15 +74,18 @@ class Topology:
 
 def read_topology(source: PathLike | Node) -> Topology:
     """From a file, or from a TOPOLOGY tag, which holds the rules or names their file."""
-    if isinstance(source, Node):
-        if not source.has("file"):
-            return Topology(source)
-        source.check(["file"])
-        source = source.input_file("file")
-    root = read_document(source)
-    if root.tag != "TOPOLOGY":
-        raise root.error(f"the outermost tag is '{root.tag}'", "A topology starts with TOPOLOGY.")
-    return Topology(root)
+    node = source if isinstance(source, Node) else read_document(source, TOPOLOGY)
+    return Topology(_rules(node, IncludeChain()))
+
+
+def _rules(node: Node, chain: IncludeChain) -> Node:
+    if not node.has("file"):
+        return node
+    if node.children:
+        raise node.error("TOPOLOGY has both a file and rules", "Move the rules into the file.")
+    path = node.input_file("file")
+    with node.placing_errors(), chain.entering(path):
+        return _rules(read_document(path, TOPOLOGY), chain)
 
 
 def _design(node: Node, rules: RuleReader) -> Design:
@@ -90,22 +93,21 @@ def _design(node: Node, rules: RuleReader) -> Design:
     for child in node.children:
         if child.tag == "BONDRULE":
             rules.read(child)
-        elif child.tag in BONDED_TAGS:
-            tag = PotentialTag(child, (), ["BONDRULE"])
+        elif child.grammar in BONDED:
+            tag = PotentialTag(child)
             bonded.append((tag, rules.read(child.child("BONDRULE"))))
     blocks = node.all("NONBONDED")
     pairs = [tag for block in blocks for tag in _pair_tags(block, rules)]
     for pair, types in assign_types(pairs, rules.types).items():
         if not len(types):
             pair.tag.node.warn("other potentials take all its pairs of types, so it has no effect.")
-    spheres = [PotentialTag(n, ["cutoff"], ()) for block in blocks for n in block.all("B_SPHERE")]
+    spheres = [PotentialTag(each) for block in blocks for each in block.all("B_SPHERE")]
     return Design(rules, bonded, pairs, spheres)
 
 
 def _pair_tags(block: Node, rules: RuleReader) -> Iterator[PairTag]:
-    block.check(["cutoff"], [*PAIR_TAGS, "B_SPHERE"])
-    for node in block.all("|".join(PAIR_TAGS)):
-        tag = PotentialTag(node, ["type1", "type2", "cutoff"], ())
+    for node in (child for child in block.children if child.tag != "B_SPHERE"):
+        tag = PotentialTag(node)
         first, second = (
             rules.type_name(node, name) if node.has(name) else ANY_TYPE
             for name in ("type1", "type2")

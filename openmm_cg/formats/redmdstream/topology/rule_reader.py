@@ -5,20 +5,17 @@ from collections.abc import Collection
 from openmm_cg.common.errors import unknown
 from openmm_cg.formats.redmdstream.nodes import Node
 from openmm_cg.formats.redmdstream.topology import bond_rules as rules
-from openmm_cg.formats.redmdstream.topology.atom_rules import ATOM_RULE_TAGS, AtomRule, all_inside
+from openmm_cg.formats.redmdstream.topology.atom_rules import AtomRule, all_inside
 from openmm_cg.formats.redmdstream.topology.bond_rules import Rule
+from openmm_cg.formats.redmdstream.topology.grammar import PLACES
 from openmm_cg.formats.redmdstream.topology.values import Expression, optional
 
-_TAGS = (
-    *("ATOM", "DIST", "INTERACTION", "POSITION", "NEIGHBOR|NEIGHBOUR", "RESIDUE", "EXPR", "SHIFT"),
-    *("AND|PRODUCT", "OR|SUM", "NOT", "BONDRULE"),
-)
 _TYPE_PLACES = {"type": None, "type1": 0, "type2": 1, "type3": 2, "type4": 3}
-_COMBINATIONS = {"OR": rules.AnyOf, "SUM": rules.AnyOf, "NOT": rules.Not}
+_COMBINATIONS = {"OR": rules.AnyOf, "AND": rules.Every, "NOT": rules.Not}
 
 
 def _numbered(stem: str) -> list[str]:
-    return [f"{stem}{place}" for place in range(1, 5)]
+    return [f"{stem}{place}" for place in PLACES]
 
 
 class RuleReader:
@@ -29,8 +26,7 @@ class RuleReader:
 
     def read(self, node: Node) -> Rule:
         """A BONDRULE. With a name, it is saved if it has rules inside, and recalled if not."""
-        node.check(["name|save"], _TAGS)
-        name = node.string("name|save", "")
+        name = node.string("name", "")
         if name and not node.children:
             if name not in self.saved:
                 raise unknown("bond rule", name, self.saved, node.path, node.line)
@@ -55,30 +51,23 @@ class RuleReader:
             case "ATOM":
                 return self._atom(node)
             case "DIST":
-                node.check(["min", "max"])
                 return rules.Distance(node, optional(node, "min"), optional(node, "max"))
             case "INTERACTION":
                 return _interaction(node)
             case "POSITION":
                 return _position(node)
-            case "NEIGHBOR" | "NEIGHBOUR":
-                node.check()
+            case "NEIGHBOR":
                 return rules.AnyOf(node, [rules.EvenlySpaced(node, step) for step in (1, -1)])
             case "RESIDUE":
-                node.check()
                 return rules.EvenlySpaced(node, 0)
             case "EXPR":
-                node.check()
                 return rules.Condition(node, Expression.read(node, node.text))
             case "SHIFT":
-                node.check(_numbered("shift"), _TAGS)
-                shifts = [node.integer(name, 0) for name in _numbered("shift")]
+                shifts = [node.integer(name) for name in _numbered("shift")]
                 return rules.Shifted(node, self._inside(node), shifts)
-        node.check((), _TAGS)
-        return _COMBINATIONS.get(node.tag, rules.Every)(node, self._inside(node))
+        return _COMBINATIONS[node.tag](node, self._inside(node))
 
     def _atom(self, node: Node) -> Rule:
-        node.check([*_TYPE_PLACES, *_numbered("atom")], ATOM_RULE_TAGS)
         parts: list[Rule] = [
             rules.OfType(node, place, self.type_name(node, name))
             for name, place in _TYPE_PLACES.items()
@@ -94,9 +83,8 @@ class RuleReader:
 
 
 def _interaction(node: Node) -> Rule:
-    node.check(["name", "pos1", "pos2", "directional"])
-    first, second = node.integer("pos1", 1), node.integer("pos2", 2)
-    if first == second or min(first, second) < 1:
+    first, second = node.integer("pos1"), node.integer("pos2")
+    if first == second:
         raise node.error("pos1 and pos2 must name two beads", "Give two of 1, 2, 3 and 4.")
     places = (first - 1, second - 1)
     return rules.Interacting(node, node.string("name"), places, node.flag("directional"))
@@ -104,7 +92,6 @@ def _interaction(node: Node) -> Rule:
 
 def _position(node: Node) -> Rule:
     names = _numbered("pos")
-    node.check(names)
     offsets = {place: node.integer(name) for place, name in enumerate(names) if node.has(name)}
     if 0 not in offsets.values() or len(offsets) == 1:
         offsets = {0: 0} | offsets

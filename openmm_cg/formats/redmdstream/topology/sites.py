@@ -9,6 +9,7 @@ import numpy as np
 from openmm_cg.builders.backbone import standard_masses
 from openmm_cg.common.arrays import Floats, Ints, Strings
 from openmm_cg.common.errors import InputError, unknown
+from openmm_cg.common.lines import known_spelling
 from openmm_cg.structure import Structure
 
 _PROPERTIES = {"serialNum": "serial", "charge": "charge", "radius": "radius"}
@@ -69,7 +70,11 @@ class Sites:
     def __len__(self) -> int:
         return len(self.names)
 
+    def spelling(self, name: str) -> str:
+        return known_spelling(name, [*self.columns, *self.shared.names]) or name
+
     def column(self, name: str) -> Floats:
+        name = self.spelling(name)
         if name in self.columns:
             return self.columns[name]
         if name in self.shared.names:
@@ -83,6 +88,8 @@ class Sites:
         owner, _, variable = name.partition(".")
         if owner not in ("atom", "residue"):
             raise InputError(f"'{name}' has no meaning for one atom", f"Write atom.{variable}.")
-        if owner == "residue" and variable not in self.shared.names:
+        if owner == "atom":
+            return self.column(variable)
+        if (known := known_spelling(variable, self.shared.names)) is None:
             raise unknown("residue variable", variable, self.shared.names)
-        return self.column(variable) if owner == "atom" else self.shared[variable][self.residues]
+        return self.shared[known][self.residues]

@@ -11,8 +11,9 @@ from openmm_cg.common.errors import InputError
 from openmm_cg.common.units import ANGSTROM
 from openmm_cg.formats.redmd.sxml_forms import form_for
 from openmm_cg.formats.redmdstream.expressions import Variables
+from openmm_cg.formats.redmdstream.topology.grammar import ELECTROSTATIC
 from openmm_cg.formats.redmdstream.topology.network import Network
-from openmm_cg.formats.redmdstream.topology.potentials import ELECTROSTATIC_TAGS, PotentialTag
+from openmm_cg.formats.redmdstream.topology.potentials import PotentialTag
 from openmm_cg.formats.redmdstream.topology.values import Context, Expression
 from openmm_cg.model import ANY_TYPE, Beads, NonbondedTerm, Term, check_sphere, matching_row
 from openmm_cg.potentials import Formula, Potential
@@ -66,7 +67,7 @@ def assign_types(tags: Sequence[PairTag], names: Iterable[str]) -> dict[PairTag,
     ranked = sorted(tags, key=lambda tag: tag.types.count(ANY_TYPE))
     for pair in combinations_with_replacement(sorted(set(names)), 2):
         for electrostatic in (False, True):
-            rivals = [t for t in ranked if (t.tag.node.tag in ELECTROSTATIC_TAGS) == electrostatic]
+            rivals = [t for t in ranked if (t.tag.node.grammar in ELECTROSTATIC) == electrostatic]
             if (row := matching_row([rival.types for rival in rivals], *pair)) >= 0:
                 types = rivals[row].types
                 in_order = all(t in (ANY_TYPE, n) for t, n in zip(types, pair, strict=True))

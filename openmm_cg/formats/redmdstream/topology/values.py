@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from openmm_cg.common.arrays import Floats
+from openmm_cg.common.lines import contradiction
 from openmm_cg.formats.redmdstream.expressions import Scope, Value, Variables, check_name
 from openmm_cg.formats.redmdstream.nodes import Node
 from openmm_cg.formats.redmdstream.syntax import Tree, parse
@@ -83,14 +84,15 @@ def optional(
 def read_vars(parent: Node) -> dict[str, Expression]:
     """The VARs of a tag, which may use each other in any order."""
     own: dict[str, Tree] = {}
-    expressions = {}
+    expressions: dict[str, Expression] = {}
     for node in parent.all("VAR"):
-        node.check(["name"])
         name = node.string("name")
-        if name in own:
-            raise node.error(f"{parent.tag} defines '{name}' twice", "Keep one of them.")
         with node.placing_errors():
             check_name(name)
-            own[name] = parse(node.text)
-        expressions[name] = Expression(name, node, own)
+            tree = parse(node.text)
+        if own.setdefault(name, tree) != tree:
+            first = expressions[name].node
+            later, earlier = (f"{name} = {' '.join(each.text.split())}" for each in (node, first))
+            raise contradiction(later, earlier, first.line).at(node.path, node.line)
+        expressions.setdefault(name, Expression(name, node, own))
     return expressions

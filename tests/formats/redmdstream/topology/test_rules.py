@@ -113,9 +113,9 @@ def test_the_first_potential_wins_and_rules_follow_variables(tmp_path):
         (spring("a", '<POSITION pos3="1"/>'), "speaks of bead 3"),
         (spring("a", "<EXPR>bond.angle</EXPR>"), "needs 3 beads"),
         (spring("a", "<EXPR>atom1.mas</EXPR>"), "unknown atom variable.*'mass'"),
-        (spring("a", '<INTERACTION name="Wc"/>'), "no interaction 'Wc'"),
+        (spring("a", '<INTERACTION name="CW"/>'), "no interaction 'CW'"),
         (spring("a", "<NEIGHBOR/>").replace(">4<", ">1/0<"), "finite"),
-        (spring("a", "<NEIGHBOR/>").replace('"k"', '"K"'), "needs the variable 'k'"),
+        (spring("a", "<NEIGHBOR/>").replace('"k"', '"kk"'), "needs the variable 'k'"),
         ('<BOND_CUST formula="2"><BONDRULE><NEIGHBOR/></BONDRULE></BOND_CUST>', "not depend on r"),
     ],
 )
