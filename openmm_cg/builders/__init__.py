@@ -5,6 +5,7 @@ Each model is a module here with a function `build(structure, parameters)`, or
 a row in `MODELS`.
 """
 
+import os
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
@@ -48,6 +49,9 @@ def build(
 
     if model not in MODELS:
         raise unknown("model", model, MODELS)
+    if not isinstance(structure, str | os.PathLike | Structure):
+        problem = f"a model cannot be built from a {type(structure).__name__}"
+        raise InputError(problem, "Give the name of a structure file or of a sequence file.")
     own, electrostatic = split_settings(settings)
     parameters = read_parameters(model, own)
     source = structure.source if isinstance(structure, Structure) else structure

@@ -68,10 +68,20 @@ def trace_backbone(structure: Structure, *, nucleotides: bool = True) -> Backbon
         molecules=np.zeros(len(kept), np.int64),
     )
     refuse_overlaps(beads, "Remove one of the two residues.", structure.source)
-    bead_of = np.full(len(has_site), -1)
-    bead_of[kept] = np.arange(len(kept))
-    base_pairs = bead_of[structure.base_pairs]
-    return Backbone(beads, kinds, kept, unique_pairs(base_pairs[(base_pairs >= 0).all(axis=1)]))
+    return Backbone(beads, kinds, kept, pairs_of_beads(structure, kept, structure.base_pairs))
+
+
+def beads_by_residue(structure: Structure, kept: Ints) -> Ints:
+    """Each residue's bead, or -1, if the beads stand for the residues in `kept`."""
+    beads = np.full(len(structure.residues), -1)
+    beads[kept] = np.arange(len(kept))
+    return beads
+
+
+def pairs_of_beads(structure: Structure, kept: Ints, residue_pairs: Ints) -> Ints:
+    """Those of the pairs in which both residues have a bead, as beads."""
+    pairs = beads_by_residue(structure, kept)[residue_pairs]
+    return unique_pairs(pairs[(pairs >= 0).all(axis=1)])
 
 
 def refuse_overlaps(beads: Beads, remedy: str, source: str | None = None) -> None:
@@ -91,3 +101,8 @@ def standard_masses(parents: Strings, kinds: Ints) -> Floats:
         if count := names.count(other):
             logger.warning("Residues of unknown type get a mass of %d u: %d.", table[other], count)
     return masses
+
+
+def backbone_mass() -> float:
+    """That of an amino acid without its side chain: glycine, less the hydrogen that is its own."""
+    return float(read_forcefield("residues")["amino_acids"]["GLY"] - 1)

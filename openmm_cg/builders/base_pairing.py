@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from openmm_cg.builders.backbone import trace_backbone
+from openmm_cg.builders.backbone import pairs_of_beads, trace_backbone
 from openmm_cg.builders.strands import Strands
 from openmm_cg.common.arrays import Ints
 from openmm_cg.common.errors import InputError
-from openmm_cg.model import pair_keys, unique_pairs
+from openmm_cg.model import pair_keys
 from openmm_cg.structure import Structure
 from openmm_cg.structure.dot_bracket import Fold, read_dot_brackets
 from openmm_cg.structure.rnaview import is_rnaview, read_rnaview
@@ -30,8 +30,6 @@ def trace_strands(structure: Structure, secondary: Path | None = None) -> Strand
     if count := np.count_nonzero(~residues.is_nucleotide):
         logger.warning("%s: %d amino acids are left out.", structure.source, count)
     backbone = trace_backbone(replace(structure, residues=replace(residues, sites=sites)))
-    bead_of = np.full(len(residues), -1)
-    bead_of[backbone.residues] = np.arange(len(backbone.beads))
 
     if secondary is None:
         helical, other = _split_by_stacking(structure.base_pairs)
@@ -43,10 +41,8 @@ def trace_strands(structure: Structure, secondary: Path | None = None) -> Strand
         described = nucleotides if fold.length == len(nucleotides) else backbone.residues
         helical, other = described[fold.pairs], NO_PAIRS
 
-    def as_beads(pairs: Ints) -> Ints:
-        return unique_pairs(bead_of[pairs][(bead_of[pairs] >= 0).all(axis=1)])
-
-    return Strands(backbone.beads, as_beads(helical), as_beads(other))
+    helical, other = (pairs_of_beads(structure, backbone.residues, p) for p in (helical, other))
+    return Strands(backbone.beads, helical, other)
 
 
 def read_fold(path: Path, *lengths: int) -> Fold:

@@ -7,6 +7,7 @@ import gemmi
 import numpy as np
 
 from openmm_cg.builders.beta40_constants import resolve
+from openmm_cg.builders.from_sequence import check_letters
 from openmm_cg.builders.parameters import Parameters
 from openmm_cg.common.arrays import Floats, Ints
 from openmm_cg.common.errors import InputError
@@ -14,16 +15,13 @@ from openmm_cg.model import Beads, Model, NonbondedTerm, Term
 
 logger = logging.getLogger(__name__)
 
+# Options whose defaults could not be taken from the manual.
 _UNCHECKED = ("epsMin", "epsMax", "epsTors")
 
 
 def build_from_sequence(sequence: str, parameters: Parameters) -> Model:
     parameters = resolve(parameters)
-    for place, letter in enumerate(sequence, start=1):
-        if letter not in parameters["residues"]:
-            raise InputError(
-                f"letter {place} of the sequence is '{letter}'", "Use the 20 standard amino acids."
-            )
+    check_letters(sequence, parameters["residues"])
     if unchecked := [name for name in _UNCHECKED if name not in parameters["given"]]:
         logger.warning(
             "The RedMD manual has no usable value for %s. The defaults (%s kJ/mol) are recalled "
@@ -46,6 +44,8 @@ def build_from_sequence(sequence: str, parameters: Parameters) -> Model:
 
 
 class _Peptide:
+    """A backbone bead for each residue, followed by a side bead except in glycine."""
+
     def __init__(self, sequence: str, parameters: Parameters) -> None:
         self.parameters = parameters
         self.letters = np.array(list(sequence))

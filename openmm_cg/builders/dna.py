@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from openmm_cg.builders.base_pairing import read_fold, trace_strands
-from openmm_cg.builders.duplex import DNA, Helix, duplex
+from openmm_cg.builders.duplex import DNA, Helix, duplex, end_to_end_pairs
 from openmm_cg.builders.parameters import Parameters
 from openmm_cg.builders.strands import Strands
 from openmm_cg.common.errors import InputError, placed_at
@@ -122,5 +122,4 @@ def _paired_end_to_end(strands: Strands) -> Strands:
             "Give the pairs in a dot-bracket file, with the option secondary.",
         )
     logger.warning("The two strands are complementary, and are paired from end to end.")
-    first = np.arange(length)
-    return replace(strands, helical_pairs=np.column_stack([first, 2 * length - 1 - first]))
+    return replace(strands, helical_pairs=end_to_end_pairs(length))

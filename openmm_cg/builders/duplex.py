@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from openmm_cg.builders.base_pairing import NO_PAIRS
+from openmm_cg.builders.from_sequence import chains_of_beads, check_letters
 from openmm_cg.builders.parameters import read_forcefield
 from openmm_cg.builders.strands import Strands
-from openmm_cg.common.arrays import Floats
+from openmm_cg.common.arrays import Floats, Ints
 from openmm_cg.common.errors import InputError
 from openmm_cg.model import Beads
 
@@ -87,36 +88,23 @@ class Helix:
 
 def duplex(sequence: str, alphabet: Alphabet, positions: Floats) -> Strands:
     """The sequence as chain A, paired with its reverse complement as chain B."""
-    _check_letters(sequence, alphabet)
+    check_letters(sequence, alphabet)
     complement = "".join(alphabet[letter][1] for letter in reversed(sequence))
-    first = np.arange(len(sequence))
-    pairs = np.column_stack([first, 2 * len(sequence) - 1 - first])
-    return Strands(nucleotide_beads([sequence, complement], alphabet, positions), pairs, NO_PAIRS)
+    beads = nucleotide_beads([sequence, complement], alphabet, positions)
+    return Strands(beads, end_to_end_pairs(len(sequence)), NO_PAIRS)
+
+
+def end_to_end_pairs(length: int) -> Ints:
+    """Those of two antiparallel strands of this length, one after the other."""
+    first = np.arange(length)
+    return np.column_stack([first, 2 * length - 1 - first])
 
 
 def nucleotide_beads(sequences: Sequence[str], alphabet: Alphabet, positions: Floats) -> Beads:
     """One strand or two, as chains A and B."""
     letters = "".join(sequences)
-    _check_letters(letters, alphabet)
+    check_letters(letters, alphabet)
     names = [alphabet[letter][0] for letter in letters]
-    masses = read_forcefield("residues")["nucleotides"]
-    strands = np.repeat(np.arange(len(sequences)), [len(sequence) for sequence in sequences])
-    return Beads(
-        positions=positions,
-        masses=np.array([masses[name] for name in names], np.float64),
-        names=np.full(len(names), "P"),
-        residue_names=np.array(names),
-        residue_numbers=np.concatenate([np.arange(len(sequence)) + 1 for sequence in sequences]),
-        insertion_codes=np.full(len(names), ""),
-        chains=np.array(["A", "B"])[strands],
-        fragments=strands,
-        molecules=np.zeros(len(names), np.int64),
-    )
-
-
-def _check_letters(sequence: str, alphabet: Alphabet) -> None:
-    for place, letter in enumerate(sequence, start=1):
-        if letter not in alphabet:
-            raise InputError(
-                f"letter {place} of the sequence is '{letter}'", f"Use only {', '.join(alphabet)}."
-            )
+    table = read_forcefield("residues")["nucleotides"]
+    masses = np.array([table[name] for name in names], np.float64)
+    return chains_of_beads(list(map(len, sequences)), "P", np.array(names), positions, masses)

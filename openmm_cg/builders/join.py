@@ -88,14 +88,15 @@ def _stacked(parts: list[tuple[Term, int]]) -> Term:
         potential,
         np.concatenate([term.beads + start for term, start in parts]),
         {
-            x: np.concatenate([term.parameters[x] for term, _ in parts])
-            for x in potential.parameters
+            name: np.concatenate([term.parameters[name] for term, _ in parts])
+            for name in potential.parameters
         },
         rigid=np.concatenate([term.rigid for term, _ in parts]),
     )
 
 
 def _nonlocal(given: list[Term | NonbondedTerm], beads: Beads) -> NonbondedTerm:
+    """One NLMORSE for both subunits, which must agree where both have a pair of kinds."""
     terms = [term for term in given if isinstance(term, NonbondedTerm)]
     names = list(terms[0].parameters)
     remedy = "Build both subunits with the same options."

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from openmm_cg.builders.backbone import backbone_mass
 from openmm_cg.builders.native import beyond_two_bonds, touching
 from openmm_cg.builders.parameters import read_forcefield
 from openmm_cg.common.arrays import Floats, Ints, Strings
@@ -20,6 +21,7 @@ BACKBONE_ATOMS = ("N", "CA", "C", "O")
 class BeadRule:
     name: str
     represents: tuple[str, ...]
+    """The atoms whose contacts count as the bead's."""
     placed_at: tuple[str, ...]
     """The bead sits at the centroid of these atoms."""
     links: tuple[str, ...]
@@ -110,6 +112,7 @@ def built_in_templates(side_chains: bool) -> Templates:
     tables = read_forcefield("sop")
     masses = read_forcefield("residues")["amino_acids"]
     templates: dict[str, list[BeadRule]] = {}
+    backbone = backbone_mass()
     for residue, listed in tables["side_chains"].items():
         side, charge = tuple(listed.split()), tables["charges"].get(residue, 0)
         mass = masses[residue]
@@ -117,10 +120,9 @@ def built_in_templates(side_chains: bool) -> Templates:
             stands_for = BACKBONE_ATOMS if side_chains else ("CA",)
             templates[residue] = [BeadRule("CA", stands_for, ("CA",), ("+CA",), charge, mass)]
             continue
-        backbone_mass = masses["GLY"] - 1  # less the hydrogen that is glycine's side chain
         templates[residue] = [
-            BeadRule("CA", BACKBONE_ATOMS, ("CA",), ("+CA", "CB"), 0, backbone_mass),
-            BeadRule("CB", side, side, (), charge, mass - backbone_mass),
+            BeadRule("CA", BACKBONE_ATOMS, ("CA",), ("+CA", "CB"), 0, backbone),
+            BeadRule("CB", side, side, (), charge, mass - backbone),
         ]
     return templates
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from openmm_cg.builders.backbone import Backbone
+from openmm_cg.builders.backbone import Backbone, beads_by_residue
 from openmm_cg.builders.contacts import without
 from openmm_cg.common.arrays import Bools, Floats, Ints
 from openmm_cg.model import Beads, unique_pairs
@@ -22,9 +22,7 @@ def touching_residues(
     structure: Structure, backbone: Backbone, chosen: Bools, cutoff: float
 ) -> Ints:
     """The pairs of beads whose residues have two `chosen` atoms closer than `cutoff`."""
-    bead_of = np.full(len(structure.residues), -1)
-    bead_of[backbone.residues] = np.arange(len(backbone.beads))
-    owners = bead_of[structure.atoms.residues]
+    owners = beads_by_residue(structure, backbone.residues)[structure.atoms.residues]
     chosen = chosen & (owners >= 0)
     return touching(structure.atoms.positions[chosen], owners[chosen], cutoff)
 

@@ -23,6 +23,7 @@ _POTENTIALS = {
 
 
 def side_chain_term(sites: Sites, parameters: Parameters) -> Term:
+    """For all pairs that have a depth. docs/united.md gives the symbols."""
     form = parameters["sideChains"]
     if form != "GBV":
         logger.warning("The side-chain parameters were fitted for the form GBV, not for %s.", form)
@@ -47,6 +48,7 @@ def side_chain_term(sites: Sites, parameters: Parameters) -> Term:
         "core": parameters["WSC"] * 4 * np.abs(depths) * (reach > sigma0),
         "sigma0": sigma0,
         "reach": reach,
+        # The x at which the wall's force is `wall_force`, beyond which it follows its tangent.
         "steepest": (wall_force * reach / (48 * np.abs(depths))) ** (1 / 13),
         "alpha12": has_axis.prod(axis=0) * alphas.mean(axis=0),
     }
@@ -79,6 +81,7 @@ def _axes(sites: Sites, pairs: Ints) -> Ints:
 
 
 def side_peptide_term(sites: Sites, parameters: Parameters) -> Term:
+    """Between each side chain and all peptide groups but its own two."""
     peptides = sites.trace.runs(2)
     residues = np.arange(len(sites.types))[:, None, None]
     sides, groups = np.nonzero((peptides != residues).all(axis=2))

@@ -6,7 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from openmm_cg.builders.backbone import refuse_overlaps, standard_masses, trace_backbone
+from openmm_cg.builders.backbone import (
+    backbone_mass,
+    refuse_overlaps,
+    standard_masses,
+    trace_backbone,
+)
+from openmm_cg.builders.from_sequence import CHAIN_LABELS, chains_of_beads, check_letters
 from openmm_cg.builders.mapping import standard_atom_names
 from openmm_cg.builders.parameters import Parameters, read_forcefield
 from openmm_cg.common.arrays import Floats, Ints, Strings
@@ -17,7 +23,6 @@ from openmm_cg.structure import Structure
 
 logger = logging.getLogger(__name__)
 
-_CHAIN_LABELS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789"
 _CHAIN_SPACING = 20 * ANGSTROM
 
 
@@ -32,6 +37,7 @@ class Sites:
 
     @cached_property
     def has_side(self) -> Ints:
+        """1 or 0, so that it can be counted and multiplied with."""
         return np.asarray(self.types != "GLY", np.int64)
 
     @cached_property
@@ -48,12 +54,11 @@ class Sites:
     def beads(self) -> Beads:
         beads = self.trace.take(np.repeat(np.arange(len(self.types)), 1 + self.has_side))
         branched = self.has_side == 1
-        # Glycine, less the hydrogen that is its side chain.
-        backbone_mass = read_forcefield("residues")["amino_acids"]["GLY"] - 1
+        backbone = backbone_mass()
         beads.names[self.sides[branched]] = "CB"
         beads.positions[self.sides[branched]] = self.side_positions[branched]
-        beads.masses[self.sides[branched]] -= backbone_mass
-        beads.masses[self.alphas[branched]] = backbone_mass
+        beads.masses[self.sides[branched]] -= backbone
+        beads.masses[self.alphas[branched]] = backbone
         return beads
 
 
@@ -86,28 +91,15 @@ def sites_of_structure(structure: Structure, parameters: Parameters) -> tuple[Si
 
 def sites_of_sequences(sequences: list[str], parameters: Parameters) -> Sites:
     type_of = {row["letter"]: name for name, row in parameters["residues"].items()}
-    if not (0 < len(sequences) <= len(_CHAIN_LABELS) and all(sequences)):
-        remedy = f"Give 1 to {len(_CHAIN_LABELS)} chains, none of them empty."
+    if not (0 < len(sequences) <= len(CHAIN_LABELS) and all(sequences)):
+        remedy = f"Give 1 to {len(CHAIN_LABELS)} chains, none of them empty."
         raise InputError(f"cannot build these {len(sequences)} chains", remedy)
     letters = "".join(sequences).upper()
-    for place, letter in enumerate(letters, start=1):
-        if letter not in type_of:
-            problem = f"'{letter}' at position {place} is not a standard amino acid"
-            raise InputError(problem, f"Use one of {''.join(sorted(type_of))}.")
+    check_letters(letters, type_of)
     types = np.array([type_of[letter] for letter in letters])
-    fragments = np.repeat(np.arange(len(sequences)), list(map(len, sequences)))
-    zeros = np.zeros(len(types), np.int64)
-    trace = Beads(
-        positions=np.zeros((len(types), 3)),
-        masses=standard_masses(types, zeros),
-        names=np.full(len(types), "CA"),
-        residue_names=types,
-        residue_numbers=_places_in(fragments) + 1,
-        insertion_codes=np.full(len(types), ""),
-        chains=np.array(list(_CHAIN_LABELS))[fragments],
-        fragments=fragments,
-        molecules=zeros,
-    )
+    masses = standard_masses(types, np.zeros(len(types), np.int64))
+    lengths, unplaced = list(map(len, sequences)), np.zeros((len(types), 3))
+    trace = chains_of_beads(lengths, "CA", types, unplaced, masses)
     return extended(trace, types, parameters)
 
 
@@ -129,6 +121,7 @@ def _places_in(fragments: Ints) -> Ints:
 
 
 def _usual_sides(trace: Beads, types: Strings, parameters: Parameters) -> Floats:
+    """Where a side chain of each type lies on average, given the backbone."""
     chains = np.split(trace.positions, np.flatnonzero(np.diff(trace.fragments)) + 1)
     offsets = np.array([parameters["residues"][kind]["site"] for kind in types]) * ANGSTROM
     frames = np.concatenate([_frames(chain) for chain in chains])

@@ -115,7 +115,7 @@ def test_the_shortest_peptides(build, text):
         ({"text": ">a\nAV-G"}, "sequence:2: '-' is not"),
         ({"text": ">a\n"}, "no sequence"),
         ({"model": "enm"}, "enm model needs coordinates"),
-        ({"constants": "<Kr>1</Kr>"}, "constants.xml:2: unknown tag 'Kr'.*'KR'"),
+        ({"constants": "<KTeta>1</KTeta>"}, "constants.xml:2: unknown tag 'KTeta'.*'KTheta'"),
         ({"constants": "<sizes><A>-1</A></sizes>"}, "constants.xml:2: .*more than zero"),
         ({"HMax": -5}, "HMax is not above HMin"),
     ],

@@ -172,3 +172,8 @@ def test_rigid_constrains_the_neighbours_alone(complex_3mht, name):
     neighbours = np.flatnonzero(np.diff(model.beads.fragments) == 0)[:, None] + [0, 1]
     np.testing.assert_array_equal(springs.beads[springs.rigid], neighbours)
     assert not cg.build(complex_3mht, name).terms["HARM"].rigid.any()
+
+
+def test_a_model_is_built_from_a_file_and_not_from_its_contents():
+    with pytest.raises(cg.InputError, match="cannot be built from a list"):
+        cg.build(["ATOM"], "go")

@@ -234,7 +234,7 @@ def test_a_sequence_file_starts_extended(tmp_path):
 @pytest.mark.parametrize(
     ("chains", "disulfides", "message"),
     [
-        (["AAZA"], [], "'Z' at position 3"),
+        (["AAZA"], [], "letter 3 of the sequence is 'Z'"),
         (["AAA", ""], [], "cannot build"),
         (["GG"], [], "needs 4 beads"),
         (["A" * 501], [], "up to 500 residues"),
