@@ -17,7 +17,9 @@ class Evolution:
     size: int
     iterations: int
     elite: int = 0
+    """How many of the best go on to the next generation unchanged."""
     repeats_elite: bool = False
+    """Whether they are evaluated again, and judged by all their runs."""
     mating: str = "tournament"
     """Or "fitness", or "rank"."""
     blending: float = 0.0
@@ -27,6 +29,7 @@ class Evolution:
     mutation: float = 0.1
     """The probability for each gene."""
     mutates_nearby: bool = False
+    """Whether a mutation is Gaussian about the gene, or uniform over its range."""
     tolerance: float = 0.0
     """How far a gene may leave its range, as a fraction of it."""
 

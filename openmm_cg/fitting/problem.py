@@ -27,6 +27,8 @@ class Score:
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
+    """A point that has been evaluated."""
+
     point: Floats
     values: Floats
     """By run: each score as measured, then whatever else the function gave."""
@@ -51,6 +53,7 @@ class Candidate:
         return 0.5 * math.erfc((self.total - other.total) / math.sqrt(2 * variance))
 
     def with_runs_of(self, repeat: "Candidate") -> "Candidate":
+        """With the runs of a second evaluation added. A failure in either is a failure."""
         if repeat.has_failed or not np.array_equal(self.point, repeat.point):
             return repeat
         if self.has_failed:
@@ -66,7 +69,9 @@ class Problem:
     runs: int = 1
     """How often each candidate is evaluated, with different seeds."""
     normalises_total: bool = False
+    """Whether a total is divided by the sum of the weights."""
     compares_by_chance: bool = False
+    """Whether one candidate beats another with its `chance_to_beat`, or by its mean alone."""
 
     @property
     def low(self) -> Floats:

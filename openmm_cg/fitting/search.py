@@ -31,6 +31,8 @@ class Method(Protocol):
 
 
 class Search:
+    """One optimisation. A resumed one starts again, with the scores that its journal holds."""
+
     def __init__(
         self,
         problem: Problem,
@@ -72,7 +74,8 @@ class Search:
             if result.failure:
                 logger.warning(
                     "Candidate %d (%s) gets the worst score: %s",
-                    *(result.candidate, self.problem.describe(chosen[result.candidate])),
+                    result.candidate,
+                    self.problem.describe(chosen[result.candidate]),
                     result.failure,
                 )
         candidates = [
@@ -89,6 +92,7 @@ class Search:
         return one.standing < other.standing
 
     def report(self, rows: Sequence[Row]) -> None:
+        """Keep the best so far, and pass the rows on."""
         known = {} if self.best is None else {self.best.point.tobytes(): self.best}
         # A later estimate of the same point replaces the earlier one.
         known |= {row.candidate.point.tobytes(): row.candidate for row in rows}
@@ -102,6 +106,7 @@ class Search:
         return candidates
 
     def _recall(self, number: int, proposed: Floats) -> Floats:
+        """The point that the journal has for this candidate, or else the proposed one."""
         records = (self._journal.results.get((number, run)) for run in range(self.problem.runs))
         recorded = next((np.array(each.point) for each in records if each), None)
         if recorded is None:
