@@ -12,7 +12,8 @@ from openmm_cg.common.units import BOLTZMANN, KCAL
 from openmm_cg.sampling.moves import DihedralMoves
 from openmm_cg.simulation import Simulation
 from openmm_cg.simulation.methods import Timeless
-from openmm_cg.simulation.minimisation import Landscape, Minimiser, Minimum, positions_of
+from openmm_cg.simulation.minimisation import Landscape, Minimiser, Minimum
+from openmm_cg.simulation.queries import positions_of
 
 # Minima whose energies are closer than this count as one.
 SAME_ENERGY = 0.01 * KCAL

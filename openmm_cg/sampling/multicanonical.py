@@ -19,8 +19,9 @@ from openmm_cg.common.units import BOLTZMANN, KCAL
 from openmm_cg.integrators.rewriting import scale_table, with_scaled_forces
 from openmm_cg.model import Model
 from openmm_cg.sampling.exchange.tables import Tables
-from openmm_cg.simulation import Dynamics, RunSettings, Simulation
+from openmm_cg.simulation import RunSettings
 from openmm_cg.simulation.coupling import Coupling, Share
+from openmm_cg.simulation.methods import Rewritten
 from openmm_cg.simulation.ranks import current_ranks
 
 _KNOTS = 16
@@ -30,6 +31,7 @@ _FEWEST_SAMPLES_IN_STAGE = 10
 # Counts that every bin starts with, so that one seldom visited cannot swing the table.
 _PRIOR = 5.0
 _TABLE = "multicanonical.csv"
+_COLUMNS = ["step", "trajectory", "potential", "log_weight", "is_final"]
 
 
 def multicanonical_runs(
@@ -62,25 +64,17 @@ def multicanonical_runs(
 def canonical_weights(folder: Path, temperature: float) -> tuple[Floats, Floats]:
     """The rows of the folder's table that follow the learning, and their weights, of sum 1."""
     rows = np.loadtxt(folder / _TABLE, delimiter=",", skiprows=1, ndmin=2)
-    rows = rows[rows[:, 4] == 1]
-    logs = -rows[:, 3] - rows[:, 2] * KCAL / (BOLTZMANN * temperature)
+    rows = rows[rows[:, _COLUMNS.index("is_final")] == 1]
+    _, _, potentials, log_weights, _ = rows.T
+    logs = -log_weights - potentials * KCAL / (BOLTZMANN * temperature)
     weights = np.exp(logs - logs.max())
     return rows, weights / weights.sum()
 
 
 @dataclass(frozen=True)
-class _Scaled(Dynamics):
-    method: Dynamics
-    step_size: float = field(init=False)
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "step_size", self.method.step_size)
-
+class _Scaled(Rewritten):
     def create_integrator(self, model: Model) -> openmm.CustomIntegrator:
         return with_scaled_forces(self.method.create_integrator(model), _KNOTS)
-
-    def prepare(self, simulation: Simulation) -> None:
-        self.method.prepare(simulation)
 
 
 @dataclass(eq=False)
@@ -124,6 +118,8 @@ class _Weights:
 
 @dataclass(eq=False)
 class _Learner(Coupling):
+    """Gives all runs a new table after each of the `_STAGES`, and records their energies."""
+
     folder: Path
     period: int
     temperatures: tuple[float, float]
@@ -137,8 +133,7 @@ class _Learner(Coupling):
         return [self.folder / _TABLE]
 
     def start(self, share: Share, seed: int, saved: Mapping[str, Any] | None) -> None:
-        columns = ["step", "trajectory", "potential", "log_weight", "is_final"]
-        self._tables = Tables(self.folder, {_TABLE: columns})
+        self._tables = Tables(self.folder, {_TABLE: _COLUMNS})
         arrays = saved["weights"] if saved else {}
         self._weights = _Weights(**{name: np.array(values) for name, values in arrays.items()})
         self._seen: list[list[float]] = saved["seen"] if saved else []
@@ -175,6 +170,7 @@ class _Learner(Coupling):
         return self._tables.row_counts
 
     def _end_stage(self, stage: int) -> None:
+        """The first stage runs cold and the second hot. Their later halves give the first table."""
         low, high = self.temperatures
         seen = np.array(self._seen)
         if stage == 1:

@@ -44,6 +44,8 @@ class Trajectory(ABC):
 
 
 class Batch(ABC):
+    """Trajectories that are at one step, and take their steps together."""
+
     trajectories: Sequence[Trajectory]
     platform_name: str
     description: str
@@ -81,6 +83,8 @@ class EmptyBatch(Batch):
 
 
 class SimulationTrajectory(Trajectory):
+    """A trajectory that has a Simulation to itself."""
+
     def __init__(self, simulation: Simulation) -> None:
         self.simulation, self.model, self.system = simulation, simulation.model, simulation.system
         self._context = simulation.context
@@ -99,7 +103,7 @@ class SimulationTrajectory(Trajectory):
         return self.simulation.variable(name)
 
     def set_variable(self, name: str, value: float) -> None:
-        self.simulation.set_variable(name, value)
+        self.simulation._set_variable(name, value)
 
     def term_energies(self) -> dict[str, float]:
         return self.simulation.term_energies()

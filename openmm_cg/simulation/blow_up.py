@@ -23,6 +23,8 @@ _FARTHEST_EXAMINED = 1e4
 
 @dataclass
 class Inquest:
+    """Turns the failure of a trajectory in a batch into the error that the user sees."""
+
     batch: Batch
     runs: Sequence[RunSettings]
     advance: Callable[[int], list[Frame]]
@@ -54,8 +56,10 @@ class Inquest:
     def verdict(
         self, when: str, failure: TrajectoryError, state: Snapshot | None = None, kept: str = ""
     ) -> SimulationError:
+        """The culprit is looked for in `state`, or else in the trajectory's present one."""
         settings, trajectory = self.runs[failure.place], self.batch.trajectories[failure.place]
         who = f"run {settings.trajectory}" if settings.runs_in_job > 1 else "the simulation"
+        # OpenMM goes on with an address to read, and the JIT with a step that `when` gives.
         symptom = str(failure).split(".  ")[0].rstrip(". ").split(" in step ")[0]
         culprit = _culprit(trajectory, state or trajectory.snapshot())
         return SimulationError(f"{who} blew up {when}: {symptom}. {culprit}{kept}{_REMEDY}")

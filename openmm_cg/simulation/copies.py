@@ -117,12 +117,14 @@ class CopiesBatch(StackedBatch):
             elif name:
                 setter = self._integrator.setGlobalVariableByName
                 setter = context.setParameter if kind == "parameter" else setter
+                # A variable that the copies share has one name, and takes the first value.
                 for each, value in zip(self._names_of(name), values.tolist(), strict=False):
                     setter(each, value)
                 if name in self._mirrored:
                     self._set_per_dof(name, values[:, None, None])
 
     def _store(self) -> None:
+        """Take from the Context what its steps may have changed."""
         state = self._context.getState(positions=True, velocities=True)
         shape = self.state["positions"].shape
         self.state["time"][:] = plain(state.getTime())

@@ -13,8 +13,8 @@ from typing import Any
 import openmm
 from openmm import CustomIntegrator
 
-from openmm_cg.common.units import plain
 from openmm_cg.integrators.rewriting import add_statement, statements
+from openmm_cg.simulation.queries import global_names, masses_of, parameter_names, per_dof_names
 
 COPY_NUMBER = "copy_number"
 _SUMMAND, _SUMMED_COPY = "copy_summand", "copy_summed"
@@ -81,7 +81,7 @@ def copy_system(template: openmm.System, copies: int, own: Collection[str]) -> o
     offsets = range(0, copies * beads, beads)
     system = openmm.System()
     system.setDefaultPeriodicBoxVectors(*template.getDefaultPeriodicBoxVectors())
-    for mass in [float(plain(template.getParticleMass(bead))) for bead in range(beads)] * copies:
+    for mass in masses_of(template).tolist() * copies:
         system.addParticle(mass)
     for index in range(template.getNumConstraints()):
         first, second, length = template.getConstraintParameters(index)
@@ -103,12 +103,11 @@ def copy_integrator(
         table = copy.deepcopy(template.getTabulatedFunction(index))
         integrator.addTabulatedFunction(template.getTabulatedFunctionName(index), table)
     integrator.addGlobalVariable(_SUMMED_COPY, 0)
-    for name in map(template.getGlobalVariableName, range(template.getNumGlobalVariables())):
+    for name in global_names(template):
         for each in [name_in_copy(name, n) for n in range(copies)] if name in own else [name]:
             integrator.addGlobalVariable(each, 0)
     mirrored = read_per_dof(template, own)
-    per_dof = map(template.getPerDofVariableName, range(template.getNumPerDofVariables()))
-    for name in (*per_dof, *mirrored, COPY_NUMBER, _SUMMAND):
+    for name in (*per_dof_names(template), *mirrored, COPY_NUMBER, _SUMMAND):
         integrator.addPerDofVariable(name, 0)
     for kind, target, text in statements(template):
         if kind == CustomIntegrator.ComputeSum:
@@ -174,6 +173,7 @@ def _copy_force(template: openmm.Force, offsets: range, own: Collection[str]) ->
 
 
 def _read_rows(force: openmm.Force, noun: str, width: int) -> list[tuple[Sequence[Any], list[Any]]]:
+    """Each row's beads and its values, as the arguments of the method that adds a row."""
     count = getattr(force, f"getNum{noun}s")()
     rows = map(getattr(force, f"get{noun}Parameters"), range(count))
     if not width:
@@ -183,9 +183,7 @@ def _read_rows(force: openmm.Force, noun: str, width: int) -> list[tuple[Sequenc
 
 def _split_parameters(force: openmm.Force, copies: int, own: Collection[str]) -> bool:
     """Give each copy its own parameters, and tell whether the force has any such."""
-    count = getattr(force, "getNumGlobalParameters", int)()
-    names = {index: force.getGlobalParameterName(index) for index in range(count)}
-    names = {index: name for index, name in names.items() if name in own}
+    names = {index: name for index, name in enumerate(parameter_names(force)) if name in own}
     for index, name in names.items():
         force.setGlobalParameterName(index, name_in_copy(name, 0))
         for number in range(1, copies):
@@ -209,6 +207,7 @@ def _chosen_by_bead(force: openmm.CustomNonbondedForce, name: str, choice: str) 
 
 
 def _keep_apart(force: openmm.CustomNonbondedForce, offsets: range) -> None:
+    """Give each copy the exclusions of the first, and interaction groups of its own."""
     exclusions = list(map(force.getExclusionParticles, range(force.getNumExclusions())))
     if not force.getNumInteractionGroups():
         force.addInteractionGroup(range(offsets.step), range(offsets.step))

@@ -9,11 +9,11 @@ import openmm
 
 from openmm_cg import integrators
 from openmm_cg.common.arrays import Floats
-from openmm_cg.common.units import Quantity, plain
+from openmm_cg.common.units import Quantity
 from openmm_cg.integrators.rewriting import with_inner_steps
 from openmm_cg.model import Model, Term
 from openmm_cg.simulation.batch import Trajectory
-from openmm_cg.simulation.minimisation import positions_of
+from openmm_cg.simulation.queries import positions_of, velocities_of
 from openmm_cg.simulation.settings import Dynamics
 from openmm_cg.simulation.simulation import Simulation
 
@@ -27,7 +27,7 @@ class Stepped(Dynamics):
             positions = bonds.constrain_positions(positions_of(simulation))
             simulation.context.setPositions(positions)
             simulation.context.setVelocities(
-                bonds.constrain_motion(positions, _velocities_of(simulation))
+                bonds.constrain_motion(positions, velocities_of(simulation))
             )
 
 
@@ -50,7 +50,7 @@ class Leapfrog(Stepped):
 
     def prepare(self, simulation: Simulation) -> None:
         super().prepare(simulation)
-        simulation.context.setVelocities(_velocities_of(simulation) - self._half_kick(simulation))
+        simulation.context.setVelocities(velocities_of(simulation) - self._half_kick(simulation))
 
     def on_step_velocities(self, trajectory: Trajectory, velocities: Floats) -> Floats:
         velocities = velocities + self._half_kick(trajectory)
@@ -133,29 +133,35 @@ class NoseHoover(Stepped):
 
     def prepare(self, simulation: Simulation) -> None:
         super().prepare(simulation)
-        kinetic = 0.5 * (simulation.model.beads.masses[:, None] * _velocities_of(simulation) ** 2)
+        kinetic = 0.5 * (simulation.model.beads.masses[:, None] * velocities_of(simulation) ** 2)
         potential = sum(simulation.term_energies().values())
-        simulation.set_variable("first_energy", float(kinetic.sum()) + potential)
+        simulation._set_variable("first_energy", float(kinetic.sum()) + potential)
 
 
 @dataclass(frozen=True)
-class MultipleSteps(Stepped):
-    """Each step of `method` is cut into `splits`, in which the `slow_terms` are not evaluated."""
+class Rewritten(Dynamics):
+    """A method whose integrator is made from the statements of another's."""
 
-    method: Stepped
-    splits: int
-    slow_terms: tuple[str, ...]
+    method: Dynamics
     step_size: float = field(init=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "step_size", self.method.step_size)
 
+    def prepare(self, simulation: Simulation) -> None:
+        self.method.prepare(simulation)
+
+
+@dataclass(frozen=True)
+class MultipleSteps(Rewritten, Stepped):
+    """Each step of `method` is cut into `splits`, in which the `slow_terms` are not evaluated."""
+
+    splits: int
+    slow_terms: tuple[str, ...]
+
     def create_integrator(self, model: Model) -> openmm.CustomIntegrator:
         groups = [list(model.terms).index(name) for name in self.slow_terms]
         return with_inner_steps(self.method.create_integrator(model), self.splits, groups)
-
-    def prepare(self, simulation: Simulation) -> None:
-        self.method.prepare(simulation)
 
 
 @dataclass(frozen=True)
@@ -198,6 +204,8 @@ class UnstackedBrownian(UniformBrownian):
 
 @dataclass(frozen=True)
 class Hydrodynamic(Brownian):
+    """With the beads coupled through the solvent, which Python computes at each step."""
+
     can_be_stacked: ClassVar[bool] = False
     noise: integrators.Noise = field(kw_only=True)
 
@@ -260,12 +268,8 @@ def set_masses_by_drag(model: Model) -> None:
 
 
 def degrees_of_freedom(model: Model) -> int:
+    """Three for each bead that can move, less the rigid bonds."""
     return 3 * int(np.count_nonzero(model.beads.masses)) - len(rigid_lengths(model))
-
-
-def _velocities_of(simulation: Simulation) -> Floats:
-    state = simulation.context.getState(velocities=True)
-    return np.asarray(plain(state.getVelocities(asNumpy=True)))
 
 
 # Reading a System takes longer than the frame that needs it.

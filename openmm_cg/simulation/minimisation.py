@@ -10,8 +10,10 @@ import openmm
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.blas import one_blas_thread
 from openmm_cg.common.errors import SimulationError
-from openmm_cg.common.units import ANGSTROM, KCAL, plain
+from openmm_cg.common.units import ANGSTROM, KCAL, Quantity
 from openmm_cg.integrators import RigidBonds
+from openmm_cg.simulation.arguments import FORCE_UNIT, expect, not_negative, whole
+from openmm_cg.simulation.queries import positions_of as positions_of
 from openmm_cg.simulation.simulation import Simulation
 
 logger = logging.getLogger(__name__)
@@ -25,32 +27,46 @@ _MOST_STALLS = 3
 
 @dataclass(frozen=True, eq=False)
 class Minimum:
+    """Where a minimisation ended.
+
+    Attributes:
+        positions: In nm.
+        energy: In kJ/mol.
+        largest_force: In kJ/mol/nm, on any bead that can move, less what constraints take up.
+        iterations: How many it took.
+    """
+
     positions: Floats
     energy: float
     largest_force: float
-    """On any bead that can move, without what the constraints take up."""
     iterations: int
 
 
 @dataclass(frozen=True)
 class Minimiser:
-    """Descends until no bead feels more than `largest_force`, in kJ/mol/nm.
+    """L-BFGS at the speed of a Simulation's platform. Call it with the Simulation.
 
     Beads without mass stay where they are, and constrained bonds end at their lengths.
+
+    Args:
+        largest_force: It stops when no bead feels more, in kJ/mol/nm or as a quantity such as pN.
+        iterations: The most that it makes.
+        line_search_steps: The most trials in one of them.
     """
 
-    largest_force: float = 0.01 * KCAL / ANGSTROM
+    largest_force: Quantity = 0.01 * KCAL / ANGSTROM
     iterations: int = 10_000
     line_search_steps: int = 20
 
     def __call__(self, simulation: Simulation) -> Minimum:
-        """Minimise the simulation's positions, and log the outcome."""
+        """Leave the simulation at the minimum below its positions, and log the outcome."""
+        expect(simulation, Simulation, "simulation", "Give an openmm_cg.Simulation.")
         minimum = self.descend(Landscape(simulation), positions_of(simulation))
         outcome = (
             f"{minimum.iterations:,} iterations: energy {minimum.energy / KCAL:.6f} kcal/mol, "
             f"largest force {minimum.largest_force * ANGSTROM / KCAL:.3g} kcal/mol/Å"
         )
-        if minimum.largest_force <= plain(self.largest_force):
+        if minimum.largest_force <= self._goal:
             logger.info("Minimised in %s", outcome)
         elif minimum.iterations >= self.iterations:
             logger.warning("Minimisation stopped at its limit of %s.", outcome)
@@ -60,23 +76,24 @@ class Minimiser:
 
     def descend(self, landscape: "Landscape", start: Floats) -> Minimum:
         """The minimum below `start`, at which the simulation is left."""
-        goal = plain(self.largest_force)
+        goal, iterations = self._goal, whole(self.iterations, "number of iterations", least=0)
+        line_search_steps = whole(self.line_search_steps, "number of steps in a line search")
         minimum = landscape.settle(start, iterations=0)
         descent = _Descent(landscape, minimum.positions)
         while (
             minimum.largest_force > goal
-            and descent.iterations < self.iterations
+            and descent.iterations < iterations
             and descent.stalls < _MOST_STALLS
         ):
             # While the tensions in rigid bonds are rough, a close minimum would be wasted.
             aim = minimum.largest_force / 20 if len(landscape.bonds) else goal
-            descent.run(aim, self.iterations, self.line_search_steps)
+            descent.run(aim, iterations, line_search_steps)
             minimum = landscape.settle(descent.positions, descent.iterations)
         return minimum
 
-
-def positions_of(simulation: Simulation) -> Floats:
-    return np.asarray(plain(simulation.context.getState(positions=True).getPositions(asNumpy=True)))
+    @property
+    def _goal(self) -> float:
+        return not_negative(self.largest_force, FORCE_UNIT, "largest force")
 
 
 class Landscape:
@@ -175,6 +192,7 @@ class _Descent:
         return energy, forces
 
     def _tighten(self) -> None:
+        """Let the tensions take up the stretches, and stiffen springs that converge slowly."""
         stretches = self._landscape.bonds.stretches(self.positions)
         self._tensions += self._stiffness * stretches
         worst = np.abs(stretches).max(initial=0)

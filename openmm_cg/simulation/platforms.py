@@ -2,6 +2,7 @@
 
 import ctypes
 import ctypes.util
+import logging
 from dataclasses import dataclass, field
 from functools import cache
 
@@ -9,7 +10,10 @@ import openmm
 
 from openmm_cg.common.errors import InputError, unknown
 from openmm_cg.jit import available_cores
+from openmm_cg.simulation.arguments import expect, whole
 from openmm_cg.simulation.ranks import current_ranks
+
+logger = logging.getLogger(__name__)
 
 GPU_PLATFORMS = ("CUDA", "HIP", "OpenCL")
 PLATFORMS = (*GPU_PLATFORMS, "JIT", "CPU", "Reference")
@@ -33,9 +37,9 @@ class PlatformChoice:
 
 def choose_platform(requested: str, threads: int | None) -> PlatformChoice:
     """The platform of that name; for "auto", a GPU if there is one, else the JIT."""
-    if threads is not None and threads < 1:
-        raise InputError(f"{threads} threads cannot run anything", "Ask for at least one.")
+    threads = checked_threads(threads)
     names = {name.lower(): name for name in ("auto", *PLATFORMS)}
+    expect(requested, str, "platform", f"Give its name: one of {', '.join(names.values())}.")
     name = names.get(requested.lower())
     if name is None:
         raise unknown("platform", requested, names.values())
@@ -53,6 +57,20 @@ def choose_platform(requested: str, threads: int | None) -> PlatformChoice:
         threads = min(threads or available_cores(), available_cores())
     limited = threads is not None and name != "Reference"
     return PlatformChoice(name, {"Threads": str(threads)} if limited else {})
+
+
+def checked_threads(threads: int | None) -> int | None:
+    return None if threads is None else whole(threads, "number of threads")
+
+
+def describe_threads(threads: int) -> str:
+    return f"{threads} thread{'s' * (threads > 1)}"
+
+
+def announce(requested: str, chosen: str, description: str) -> None:
+    """Log how the steps are taken, and why if that was not the user's choice."""
+    found_none = requested.lower() == "auto" and chosen == "JIT"
+    logger.info("Platform: %s%s", description, " (no GPU was found)" if found_none else "")
 
 
 @cache

@@ -21,7 +21,10 @@ class Protocol(ABC):
 
     @abstractmethod
     def attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
-        """Called before there is a Context. Nothing here may depend on the positions."""
+        """A Simulation calls this before it has a Context. It may not depend on the positions."""
 
     def start(self, simulation: "Simulation") -> None:  # noqa: B027
-        """Set the variables from the present positions and step, before the first step."""
+        """Begin from the simulation's present positions and step.
+
+        A new Simulation calls it. Call it again after you minimise or equilibrate.
+        """

@@ -159,6 +159,7 @@ class _MpiRanks(Ranks):
 
     @contextmanager
     def together(self) -> Iterator[None]:
+        """However the block ends on this rank, the others learn of it at a last meeting."""
         handlers = list(logging.getLogger("openmm_cg").handlers)
         usual = {number: signal.signal(number, self._interrupt) for number in _SIGNALS}
         for handler in handlers:
@@ -193,6 +194,7 @@ class _MpiRanks(Ranks):
         return self.rank == 0 or record.levelno > logging.WARNING
 
     def _meet(self, value: T, error: BaseException | None) -> list[T]:
+        """Every rank's value. If any has failed, one raises its error and the others exit."""
         self._is_meeting = True
         self._wait_for_all(error)
         error = error or self._interruption
@@ -215,6 +217,7 @@ class _MpiRanks(Ranks):
         raise error if error and speaker == self.rank else SystemExit(failures[speaker].status)
 
     def _wait_for_all(self, error: BaseException | None) -> None:
+        """A rank that has failed sounds the alarm meanwhile, unless it hears another's."""
         arrival, start = self._world.Ibarrier(), time.monotonic()
         while not arrival.Test():
             waited = time.monotonic() - start

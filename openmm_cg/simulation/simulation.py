@@ -1,34 +1,48 @@
 """An OpenMM Simulation of a model, on the fastest platform."""
 
-import logging
-from collections.abc import Callable, Sequence
-from typing import TypeVar
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
 
 import numpy as np
 import openmm
-from openmm import app
+from openmm import app, unit
 
 from openmm_cg.common.arrays import Floats
-from openmm_cg.common.errors import InputError
-from openmm_cg.common.units import plain
+from openmm_cg.common.errors import InputError, unknown
+from openmm_cg.common.units import Quantity, plain
 from openmm_cg.integrators import HydrodynamicIntegrator
 from openmm_cg.jit import Engine
 from openmm_cg.model import Model
-from openmm_cg.simulation.platforms import choose_platform
+from openmm_cg.simulation.arguments import expect, number, whole
+from openmm_cg.simulation.platforms import (
+    announce,
+    checked_threads,
+    choose_platform,
+    describe_threads,
+)
 from openmm_cg.simulation.protocol import Protocol
+from openmm_cg.simulation.queries import global_names, per_dof_names
 from openmm_cg.simulation.stepping import BlockStepper
 
-logger = logging.getLogger(__name__)
-
 Energy = TypeVar("Energy", float, Floats)
+
+# The second comes from OpenMM's built-in integrators, which have no variables.
+_NO_SUCH_VARIABLE = (openmm.OpenMMException, AttributeError)
 
 
 class Simulation(app.Simulation):
     """An `openmm.app.Simulation` of a model, which starts at the model's positions.
 
-    `platform` is "auto", "CUDA", "HIP", "OpenCL", "JIT", "CPU" or "Reference". `threads` is the
-    most that the JIT or the CPU platform may use. Pass a `system` to run one that you made with
-    `model.create_system()` and then changed. `protocols` heat, pull or indent the model.
+    Args:
+        model: What to simulate. It stays at hand as the attribute `model`.
+        integrator: One that no other Simulation has used.
+        platform: "CUDA", "HIP", "OpenCL", "JIT", "CPU" or "Reference". "auto" takes a GPU if
+            there is one, and else the JIT.
+        threads: The most that the JIT or the CPU platform may use.
+        system: One that you made with `model.create_system()` and then changed.
+        protocols: They heat, pull, indent or restrain the model, by adding to the System and to
+            the integrator.
     """
 
     def __init__(
@@ -41,29 +55,36 @@ class Simulation(app.Simulation):
         system: openmm.System | None = None,
         protocols: Sequence[Protocol] = (),
     ) -> None:
+        _check_kinds(model, integrator, system, protocols)
+        threads = checked_threads(threads)
         choice = choose_platform(platform, threads)
         system = model.create_system() if system is None else system
-        _check_per_dof_variables(integrator, len(model.beads))
-
-        for protocol in protocols:
-            protocol.attach(model, system, integrator)
-        super().__init__(
-            model.topology, system, integrator, choice.openmm_platform, choice.properties
-        )
+        _check_sizes(len(model.beads), integrator, system)
+        with _refusing_a_used_integrator():
+            for protocol in protocols:
+                protocol.attach(model, system, integrator)
+            super().__init__(
+                model.topology, system, integrator, choice.openmm_platform, choice.properties
+            )
         self.context.setPositions(model.beads.positions)
         if isinstance(integrator, HydrodynamicIntegrator):
             integrator.attach(self.context, threads)
         self.model = model
         self._simulate = BlockStepper(self).simulate
-        self._engine = Engine(self.context, threads) if choice.name == "JIT" else None
+        if choice.name == "JIT":
+            Engine(self.context, threads)  # The Context keeps it.
         for protocol in protocols:
             protocol.start(self)
-        self._announce(platform)
+        self._announce(platform, choice.name)
 
     @property
     def platform_name(self) -> str:
         """The platform that takes the steps. Beside the JIT, the Context's own is "CPU"."""
         return "JIT" if self._jit else str(self.context.getPlatform().getName())
+
+    def step(self, steps: int) -> None:
+        """Take so many steps, and call the reporters that fall due."""
+        super().step(whole(steps, "number of steps", least=0))
 
     def term_energies(self) -> dict[str, float]:
         """The potential energy of each term, in kJ/mol.
@@ -80,16 +101,17 @@ class Simulation(app.Simulation):
         return name_energies(self.system, energy_of)
 
     def variable(self, name: str) -> float:
-        """A parameter of a force, or else a global variable of the integrator."""
+        """A parameter of a force, or else a global variable of the integrator: OpenMM's units."""
         if name in self.context.getParameters():
             return float(self.context.getParameter(name))
-        return float(self.integrator.getGlobalVariableByName(name))
+        try:
+            return float(self.integrator.getGlobalVariableByName(name))
+        except _NO_SUCH_VARIABLE:
+            raise self._unknown_variable(name) from None
 
-    def set_variable(self, name: str, value: float) -> None:
-        if name in self.context.getParameters():
-            self.context.setParameter(name, value)
-        else:
-            self.integrator.setGlobalVariableByName(name, value)
+    def set_variable(self, name: str, value: Quantity) -> None:
+        """Give such a variable a number in OpenMM's units, or a quantity (energies per mole)."""
+        self._set_variable(name, number(plain(value), unit.dimensionless, f"value of {name}"))
 
     def forces(self) -> Floats:
         """The force on each bead, in kJ/mol/nm, as the platform in use computes it."""
@@ -99,27 +121,66 @@ class Simulation(app.Simulation):
 
     @property
     def _jit(self) -> Engine | None:
-        return self._engine if self._engine and self._engine.is_compiled else None
+        """The JIT, if it takes the steps. It is for the whole package, but not for users."""
+        engine = Engine.of(self.context)
+        return engine if engine and engine.is_compiled else None
+
+    def _set_variable(self, name: str, value: float) -> None:
+        """Without a check of the value, since a run that blows up is reported as such."""
+        if name in self.context.getParameters():
+            self.context.setParameter(name, value)
+            return
+        try:
+            self.integrator.setGlobalVariableByName(name, value)
+        except _NO_SUCH_VARIABLE:
+            raise self._unknown_variable(name) from None
+
+    def _unknown_variable(self, name: str) -> InputError:
+        known = [*self.context.getParameters(), *global_names(self.integrator)]
+        return unknown("variable", name, known)
 
     def _describe_platform(self) -> str:
-        if not self._jit:
-            return self.platform_name
-        return f"JIT, {self._jit.threads} thread{'s' * (self._jit.threads > 1)}"
+        return f"JIT, {describe_threads(self._jit.threads)}" if self._jit else self.platform_name
 
-    def _announce(self, requested: str) -> None:
-        reason = " (no GPU was found)" if self._engine and requested.lower() == "auto" else ""
-        logger.info("Platform: %s%s", self._describe_platform(), reason)
+    def _announce(self, requested: str, chosen: str) -> None:
+        announce(requested, chosen, self._describe_platform())
 
 
-def _check_per_dof_variables(integrator: openmm.Integrator, beads: int) -> None:
-    """OpenMM would read past the end of one that is too short."""
-    for index in range(getattr(integrator, "getNumPerDofVariables", int)()):
-        if (count := len(integrator.getPerDofVariable(index))) not in (1, beads):
-            name = integrator.getPerDofVariableName(index)
+def _check_kinds(model: object, integrator: object, system: object, protocols: Any) -> None:
+    expect(model, Model, "model", "Give a Model, such as `build` and `load` make.")
+    expect(integrator, openmm.Integrator, "integrator", "Give one of ours, or of OpenMM's.")
+    expect(system, openmm.System | None, "system", "Start from `model.create_system()`.")
+    expect(protocols, Sequence, "protocols", "Give a list, even of one protocol.")
+    for protocol in protocols:
+        expect(protocol, Protocol, "protocol", "Give one such as ForceRamp or QRestraint.")
+
+
+def _check_sizes(beads: int, integrator: openmm.Integrator, system: openmm.System) -> None:
+    if system.getNumParticles() != beads:
+        raise InputError(
+            f"the System has {system.getNumParticles()} particles for {beads} beads",
+            "Start from this model's `create_system()`, and add no particles.",
+        )
+    # OpenMM would read past the end of a variable that is too short.
+    for name in per_dof_names(integrator):
+        if (count := len(integrator.getPerDofVariableByName(name))) not in (1, beads):
             raise InputError(
                 f"the integrator has {count} values of '{name}' for {beads} beads",
                 "Give one value, or one for each bead.",
             )
+
+
+@contextmanager
+def _refusing_a_used_integrator() -> Iterator[None]:
+    """OpenMM tells that an integrator is bound to a Context only by failing."""
+    try:
+        yield
+    except openmm.OpenMMException as error:
+        if "bound to a context" not in str(error):
+            raise
+        raise InputError(
+            "the integrator belongs to another Simulation", "Give each Simulation a new one."
+        ) from None
 
 
 def name_energies(system: openmm.System, of_group: Callable[[int], Energy]) -> dict[str, Energy]:

@@ -1,9 +1,9 @@
 """All that a trajectory needs in order to go on, in a form that any platform can take up."""
 
 import numpy as np
-import openmm
 
 from openmm_cg.common.units import plain
+from openmm_cg.simulation.queries import global_names, per_dof_names
 from openmm_cg.simulation.simulation import Simulation
 
 # Arrays by name. A name with a slash is one of a kind, such as "global/kT".
@@ -20,13 +20,10 @@ def take_snapshot(simulation: Simulation) -> Snapshot:
     }
     values |= {f"parameter/{name}": value for name, value in state.getParameters().items()}
     integrator = simulation.integrator
-    if isinstance(integrator, openmm.CustomIntegrator):
-        for index in range(integrator.getNumGlobalVariables()):
-            name = integrator.getGlobalVariableName(index)
-            values[f"global/{name}"] = integrator.getGlobalVariable(index)
-        for index in range(integrator.getNumPerDofVariables()):
-            name = integrator.getPerDofVariableName(index)
-            values[f"per-dof/{name}"] = integrator.getPerDofVariable(index)
+    for index, name in enumerate(global_names(integrator)):
+        values[f"global/{name}"] = integrator.getGlobalVariable(index)
+    for index, name in enumerate(per_dof_names(integrator)):
+        values[f"per-dof/{name}"] = integrator.getPerDofVariable(index)
     if engine := simulation._jit:
         values |= {f"jit/{name}": value for name, value in engine.pair_list_origin().items()}
     return {name: np.array(value) for name, value in values.items()}
@@ -49,5 +46,6 @@ def restore_snapshot(simulation: Simulation, snapshot: Snapshot) -> None:
 
 
 def of_kind(snapshot: Snapshot, kind: str) -> Snapshot:
+    """The arrays whose names begin with `kind` and a slash, under the rest of their names."""
     prefix = f"{kind}/"
     return {name.removeprefix(prefix): v for name, v in snapshot.items() if name.startswith(prefix)}

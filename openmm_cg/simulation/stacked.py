@@ -8,6 +8,7 @@ import numpy as np
 from openmm_cg.common.arrays import Floats
 from openmm_cg.jit import Lanes
 from openmm_cg.simulation.batch import Batch, Trajectory
+from openmm_cg.simulation.platforms import describe_threads
 from openmm_cg.simulation.simulation import Simulation, name_energies
 from openmm_cg.simulation.snapshot import Snapshot
 
@@ -98,13 +99,14 @@ class LaneBatch(StackedBatch):
     def __init__(self, template: Simulation, snapshots: Sequence[Snapshot], lanes: Lanes) -> None:
         super().__init__(template, snapshots)
         self._lanes = lanes
+        # The same arrays, under the names that the integrator's statements have for them.
         names = {"positions": "x", "velocities": "v"}
         self._values = {
             names.get(name, name.partition("/")[2] or name): values
             for name, values in self.state.items()
             if name != "step"
         }
-        threads = f"{lanes.threads} thread{'s' * (lanes.threads > 1)}"
+        threads = describe_threads(lanes.threads)
         self.description = f"JIT, {len(snapshots)} runs across vector lanes, {threads}"
 
     def advance(self, steps: int) -> None:

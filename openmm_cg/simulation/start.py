@@ -15,7 +15,7 @@ from openmm_cg.simulation.checkpoint import Checkpoint
 from openmm_cg.simulation.copies import CopiesBatch, check_size
 from openmm_cg.simulation.copying import CopyError
 from openmm_cg.simulation.motion import maxwell_velocities
-from openmm_cg.simulation.platforms import GPU_PLATFORMS, choose_platform
+from openmm_cg.simulation.platforms import GPU_PLATFORMS, announce, choose_platform
 from openmm_cg.simulation.ranks import current_ranks
 from openmm_cg.simulation.settings import RunSettings
 from openmm_cg.simulation.simulation import Simulation
@@ -25,6 +25,7 @@ from openmm_cg.simulation.stacked import LaneBatch
 logger = logging.getLogger(__name__)
 
 _LARGEST_OPENMM_SEED = 2**31 - 1
+# Keys that keep the random numbers for these two purposes apart.
 _VELOCITIES, _NOISE = range(2)
 # With fewer runs than this in all, too many lanes would be idle.
 _FEWEST_RUNS_IN_LANES = 8
@@ -103,8 +104,7 @@ def open_batch(starts: Sequence[Start]) -> Batch:
         elif platform in GPU_PLATFORMS and len(starts) > 1:
             batch = _in_one_context(starts, platform)
     batch = batch or _separately(starts, platform)
-    auto = " (no GPU was found)" * (settings.platform.lower() == "auto" and platform == "JIT")
-    logger.info("Platform: %s%s", batch.description, auto)
+    announce(settings.platform, platform, batch.description)
     if lead.checkpoint:
         is_exact = lead.checkpoint.platform == batch.platform_name == "JIT"
         is_exact &= batch.parts is None or lead.checkpoint.parts == batch.parts
@@ -116,7 +116,7 @@ def open_batch(starts: Sequence[Start]) -> Batch:
 class _QuietSimulation(Simulation):
     """The batch says once how all of its trajectories run."""
 
-    def _announce(self, requested: str) -> None:
+    def _announce(self, requested: str, chosen: str) -> None:
         pass
 
 
@@ -144,9 +144,8 @@ def _separately(starts: Sequence[Start], platform: str) -> Batch:
 
 def _in_lanes(starts: Sequence[Start]) -> Batch | None:
     lead = starts[0]
-    if lead.settings.runs_in_job < _FEWEST_RUNS_IN_LANES or not Lanes.suit(
-        len(lead.settings.model.beads)
-    ):
+    beads = len(lead.settings.model.beads)
+    if lead.settings.runs_in_job < _FEWEST_RUNS_IN_LANES or not Lanes.suit(beads):
         return None
     template = _create(lead, "Reference", None)
     numbers = [start.settings.trajectory for start in starts]
@@ -194,6 +193,7 @@ def _create(start: Start, platform: str, threads: int | None) -> Simulation:
 
 
 def _begin(simulation: Simulation, start: Start) -> Simulation:
+    """Put the simulation in the state from which this run takes its first step."""
     settings = start.settings
     if start.checkpoint:
         restore_snapshot(simulation, start.checkpoint.snapshot)

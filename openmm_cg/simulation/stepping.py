@@ -8,6 +8,8 @@ from typing import Any
 from openmm import app
 
 from openmm_cg.jit import Engine
+from openmm_cg.simulation.arguments import expect
+from openmm_cg.simulation.platforms import checked_threads
 
 # Compiled code does not hear Ctrl-C or look at the clock, so blocks grow only to this duration.
 _BLOCK_SECONDS = 0.25
@@ -17,13 +19,21 @@ def accelerate(simulation: app.Simulation, *, threads: int | None = None) -> boo
     """Let the JIT take the steps of any `openmm.app.Simulation`, and tell whether it can.
 
     The Simulation is used as before. If the JIT cannot compile it, a warning says why.
+
+    Args:
+        simulation: It keeps its Context, which holds the state between blocks of steps.
+        threads: The most that the JIT may use. By default it chooses.
     """
+    expect(simulation, app.Simulation, "simulation", "Give an openmm.app.Simulation.")
+    threads = checked_threads(threads)
     engine = Engine.of(simulation.context) or Engine(simulation.context, threads)
     simulation._simulate = BlockStepper(simulation).simulate
     return engine.is_compiled
 
 
 class BlockStepper:
+    """Steps up to the next report, in blocks that double while they are short."""
+
     def __init__(self, simulation: app.Simulation) -> None:
         self._simulation = simulation
         self._block_steps = 10

@@ -5,7 +5,8 @@ import pytest
 import openmm_cg as cg
 from openmm_cg.sampling import DihedralMoves, MonteCarloMinimisation
 from openmm_cg.sampling.monte_carlo import accepts
-from openmm_cg.simulation.minimisation import Minimiser, positions_of
+from openmm_cg.simulation.minimisation import Minimiser
+from openmm_cg.simulation.queries import positions_of
 from support.dynamics import KT
 from support.models import chain_of, coil
 

@@ -5,25 +5,29 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 
-import numpy as np
 import openmm
 from openmm import unit
 
 from openmm_cg.common.errors import InputError, unknown
 from openmm_cg.common.units import Quantity, plain
-from openmm_cg.integrators.base import magnitude
 from openmm_cg.model import Model, Term
+from openmm_cg.simulation.arguments import expect, not_negative, number, whole
 from openmm_cg.simulation.protocol import Protocol
-from openmm_cg.simulation.protocols.base import global_names
+from openmm_cg.simulation.queries import global_names, parameter_names
 
 
 @dataclass(frozen=True)
 class ReplicaState:
-    """A temperature and an energy, with the `count` of trajectories that are in it at any time.
+    """A temperature and an energy, as one state of a ReplicaExchange.
 
-    `weights` multiply terms, by name. `parameters` give all rows of a term one value, as in
-    `{"RESTRAINT.r0": 1.2}`; a name without a dot is a global variable, such as a restraint's
-    `Q_target`. An energy that depends on temperature has other weights at each.
+    Args:
+        temperature: In K.
+        count: How many trajectories are in the state at any time.
+        weights: Numbers that multiply terms, by name. An energy that depends on temperature has
+            other weights at each.
+        parameters: One value for all rows of a term, in OpenMM's units, as in
+            `{"RESTRAINT.r0": 1.2}`. A name without a dot is a global variable, such as a
+            restraint's `Q_target`.
     """
 
     temperature: Quantity
@@ -34,14 +38,14 @@ class ReplicaState:
 
     def in_numbers(self) -> "ReplicaState":
         """The same, checked and in OpenMM's units."""
-        kelvin = magnitude(self.temperature, unit.kelvin, "temperature")
-        weights = {name: float(weight) for name, weight in self.weights.items()}
-        parameters = {name: float(plain(value)) for name, value in self.parameters.items()}
-        if kelvin == 0 or not np.isfinite([*weights.values(), *parameters.values()]).all():
-            raise InputError(f"{self} cannot be sampled", "Give finite values, and over 0 K.")
-        if self.count < 1 or self.count != int(self.count):
-            raise InputError(f"a state has {self.count} trajectories", "Give it 1 or more.")
-        return ReplicaState(kelvin, count=int(self.count), weights=weights, parameters=parameters)
+        if (kelvin := not_negative(self.temperature, unit.kelvin, "temperature")) == 0:
+            raise InputError("a state at 0 K cannot be sampled", "Give a temperature over 0 K.")
+        return ReplicaState(
+            kelvin,
+            count=whole(self.count, "count of a state's trajectories"),
+            weights=_by_name(self.weights, "weights"),
+            parameters=_by_name(self.parameters, "parameters"),
+        )
 
 
 @dataclass(frozen=True)
@@ -78,6 +82,7 @@ class Adjustable(Protocol):
         return replace(model, terms=terms)
 
     def variables(self, state: ReplicaState) -> dict[str, float]:
+        """What puts a trajectory under this state's energy."""
         values = [state.weights.get(name, 1.0) for name in self.weights]
         values += [state.parameters[name] for name in self.parameters]
         made = {_variable(place): value for place, value in enumerate(values)}
@@ -86,8 +91,7 @@ class Adjustable(Protocol):
     def attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
         known = global_names(integrator)
         for force in system.getForces():
-            count = getattr(force, "getNumGlobalParameters", int)()
-            known += [force.getGlobalParameterName(index) for index in range(count)]
+            known += parameter_names(force)
         for name in set(self.existing) - set(known):
             raise unknown("global variable", name, known)
         forces = {force.getName(): force for force in system.getForces()}
@@ -104,6 +108,14 @@ class Adjustable(Protocol):
                 re.sub(rf"\b{re.escape(key)}\b", _variable(place), energy)
             )
             forces[term].addGlobalParameter(_variable(place), model.terms[term].parameters[key][0])
+
+
+def _by_name(values: Mapping[str, Quantity], what: str) -> dict[str, float]:
+    expect(values, Mapping, f"{what} of a state", "Give a dictionary of values by name.")
+    return {
+        str(name): number(plain(value), unit.dimensionless, f"value of {name} in a state")
+        for name, value in values.items()
+    }
 
 
 def _variable(place: int) -> str:

@@ -9,18 +9,18 @@ from openmm import unit
 
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError
-from openmm_cg.common.units import Quantity
+from openmm_cg.common.units import Quantity, plain
 from openmm_cg.model import Model
+from openmm_cg.simulation.arguments import FORCE_UNIT, in_units, whole
+from openmm_cg.simulation.queries import global_names as global_names
 from openmm_cg.simulation.simulation import Simulation
 
 STEP = "protocol_step"
 """The global variable that counts the steps done, the present one included."""
 AXES = "xyz"
-FORCE_UNIT = unit.kilojoule_per_mole / unit.nanometer
-STIFFNESS_UNIT = FORCE_UNIT / unit.nanometer
-FRICTION_UNIT = unit.dalton / unit.picosecond
 
 _FORCE_GROUPS = 32
+_MOLECULAR_FORCE = (FORCE_UNIT / unit.AVOGADRO_CONSTANT_NA).in_units_of(unit.piconewton)
 
 
 def count_steps(integrator: openmm.Integrator) -> None:
@@ -42,20 +42,11 @@ def start_counting(simulation: Simulation) -> None:
 @contextmanager
 def every(integrator: openmm.CustomIntegrator, steps: int) -> Iterator[None]:
     """A block that runs when the number of steps done is a multiple of `steps`."""
-    check_period(steps)
+    steps = whole(steps, "period")
     # The half keeps the test true where a division becomes a product with a rounded reciprocal.
     integrator.beginIfBlock(f"{STEP} - {steps}*floor(({STEP} + 0.5)/{steps}) < 0.5")
     yield
     integrator.endBlock()
-
-
-def check_period(steps: int) -> None:
-    if steps < 1 or steps != int(steps):
-        raise InputError(f"a period is {steps} steps", "Give a whole number above 0.")
-
-
-def global_names(integrator: openmm.CustomIntegrator) -> list[str]:
-    return list(map(integrator.getGlobalVariableName, range(integrator.getNumGlobalVariables())))
 
 
 def add_globals(integrator: openmm.CustomIntegrator, **values: float) -> None:
@@ -102,9 +93,25 @@ def components(name: str, values: Floats | Sequence[float] = (0, 0, 0)) -> dict[
     return {f"{name}_{axis}": float(value) for axis, value in zip(AXES, values, strict=True)}
 
 
+def vector_of(simulation: Simulation, name: str) -> Floats:
+    """The values of the variables `name`_x, _y and _z."""
+    return np.array([simulation.variable(each) for each in components(name)])
+
+
 def set_variables(simulation: Simulation, **values: float) -> None:
     for name, value in values.items():
         simulation.set_variable(name, value)
+
+
+def check_in_use(protocol: object, simulation: Simulation, variable: str) -> None:
+    """Refuse a simulation that lacks the protocol, and so this `variable` of its integrator."""
+    if not isinstance(simulation, Simulation) or variable not in global_names(
+        simulation.integrator
+    ):
+        raise InputError(
+            f"this is no simulation with a {type(protocol).__name__}",
+            "Give the openmm_cg.Simulation that was made with it among its `protocols`.",
+        )
 
 
 def check_beads(model: Model, beads: Sequence[int]) -> None:
@@ -115,23 +122,20 @@ def check_beads(model: Model, beads: Sequence[int]) -> None:
             )
 
 
-def in_units(value: Quantity, wanted: unit.Unit, what: str) -> Floats:
-    """From numbers in OpenMM's units, or from a Quantity, which need not be per mole (pN)."""
-    if unit.is_quantity(value):
-        molar = value
-        if not value.unit.is_compatible(wanted):
-            molar = value * unit.AVOGADRO_CONSTANT_NA
-        if not (unit.is_quantity(molar) and molar.unit.is_compatible(wanted)):
-            raise InputError(f"the {what} is given in {value.unit}", f"Give it in {wanted}.")
-        value = molar.value_in_unit(wanted)
-    numbers = np.asarray(value, np.float64)
-    if not np.isfinite(numbers).all():
-        raise InputError(f"the {what} is not finite", "Give a number.")
-    return numbers
+def in_piconewtons(force: float) -> Quantity:
+    """A force in kJ/mol/nm as that on one molecule, since OpenMM will not convert it to pN."""
+    return float(force) * _MOLECULAR_FORCE
 
 
-def unit_vector(direction: Floats | Sequence[float], what: str) -> Floats:
-    values = np.asarray(direction, np.float64)
+def unit_vector(direction: Quantity, what: str) -> Floats:
+    """Of a vector in any unit."""
+    values = in_units(plain(direction), unit.dimensionless, what)
     if values.shape != (3,) or not 0 < (length := np.linalg.norm(values)) < np.inf:
         raise InputError(f"the {what} points nowhere", "Give three numbers that are not all 0.")
     return np.asarray(values / length)
+
+
+def checked_direction(direction: Quantity, what: str) -> tuple[float, ...]:
+    """Three numbers of which `unit_vector` can make one."""
+    unit_vector(direction, what)
+    return tuple(in_units(plain(direction), unit.dimensionless, what).tolist())

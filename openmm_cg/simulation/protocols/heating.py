@@ -8,40 +8,52 @@ from openmm import unit
 
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.units import BOLTZMANN, Quantity
-from openmm_cg.integrators.base import magnitude
 from openmm_cg.model import Model
+from openmm_cg.simulation import arguments
 from openmm_cg.simulation.protocol import Protocol
 from openmm_cg.simulation.protocols import base
+from openmm_cg.simulation.queries import global_names
 from openmm_cg.simulation.simulation import Simulation
 
 
 @dataclass(frozen=True)
 class Heating(Protocol):
-    """The bath starts at `temperature`, and gains `increment` every `period` steps.
+    """A protocol that changes the temperature of the integrator's bath in even steps.
 
-    A negative increment cools it, down to 0 K. `integrator.getTemperature()` tells where it is.
+    `integrator.getTemperature()` tells where it is.
+
+    Args:
+        temperature: That at the start, in K. It replaces the integrator's own.
+        increment: What is added each time, in K. A negative one cools the bath, down to 0 K.
+        period: The steps between increments.
     """
 
     temperature: Quantity
     increment: Quantity
     period: int
 
+    def __post_init__(self) -> None:
+        arguments.keep(
+            self,
+            temperature=arguments.not_negative(self.temperature, unit.kelvin, "temperature"),
+            increment=arguments.number(self.increment, unit.kelvin, "temperature increment"),
+            period=arguments.whole(self.period, "period"),
+        )
+
     def attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
         base.count_steps(integrator)
-        if "kT" not in base.global_names(integrator):
+        if "kT" not in global_names(integrator):
             raise InputError(
                 f"a {type(integrator).__name__} has no heat bath to heat",
                 "Use a Langevin or Brownian integrator, or a thermostat.",
             )
-        increment = float(base.in_units(self.increment, unit.kelvin, "temperature increment"))
-        base.add_globals(integrator, heating_increment=BOLTZMANN * increment)
+        base.add_globals(integrator, heating_increment=BOLTZMANN * self.increment)
         with base.every(integrator, self.period):
             integrator.addComputeGlobal("kT", "max(0, kT + heating_increment)")
 
     def start(self, simulation: Simulation) -> None:
         base.start_counting(simulation)
-        kelvin = magnitude(self.temperature, unit.kelvin, "temperature")
-        simulation.set_variable("kT", BOLTZMANN * kelvin)
+        simulation.set_variable("kT", BOLTZMANN * self.temperature)
 
 
 @dataclass(frozen=True)

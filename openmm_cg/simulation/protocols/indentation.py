@@ -1,5 +1,6 @@
 """A spherical tip on a cantilever, which presses a model against a surface."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,36 +12,41 @@ from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.units import Quantity, plain
 from openmm_cg.model import Model
-from openmm_cg.simulation.minimisation import positions_of
+from openmm_cg.simulation.arguments import (
+    FRICTION_UNIT,
+    SPEED_UNIT,
+    STIFFNESS_UNIT,
+    expect,
+    keep,
+    number,
+    point,
+    positive,
+    whole,
+)
 from openmm_cg.simulation.protocol import Protocol
 from openmm_cg.simulation.protocols.base import (
     AXES,
-    FORCE_UNIT,
-    FRICTION_UNIT,
     STEP,
-    STIFFNESS_UNIT,
     add_force,
     add_globals,
-    check_period,
+    check_in_use,
     components,
     count_steps,
     every,
-    in_units,
+    in_piconewtons,
     set_variables,
     start_counting,
     sum_by_axis,
     unit_vector,
+    vector_of,
 )
-from openmm_cg.simulation.protocols.indentation_surfaces import (
-    Surface,
-    Wall,
-    external_force,
-    point,
-    positive,
-)
+from openmm_cg.simulation.protocols.indentation_surfaces import Surface, Wall, external_force
+from openmm_cg.simulation.queries import masses_of, per_dof_names, positions_of
 from openmm_cg.simulation.simulation import Simulation
 
 _NEVER = 1e18
+# In nm: a place that the tip never reaches, where its force is finite.
+_FAR_AWAY = 1e4
 _TIP_ENERGY = (
     "(tip_c12*w^6 + tip_c6)*w^6;"
     "w = 1/(sqrt((x - tip_x)^2 + (y - tip_y)^2 + (z - tip_z)^2) - tip_radius)"
@@ -72,11 +78,31 @@ class Reading(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Indentation(Wall, Protocol):
-    """A sphere of `radius`, on a spring of `stiffness` from a base that moves at `speed`.
+    """A protocol that presses a sphere on the model, through a spring from a moving base.
 
-    `epsilon`, `sigma`, `a` and `b` shape the tip's wall, with d measured from the sphere's surface.
     Every `period` steps the base advances, and the tip follows it against `friction` and the mean
-    force of the beads over those steps (SOP-GPU manual, 3.5).
+    force of the beads over those steps (SOP-GPU manual, 3.5). A bead at a distance d from the
+    sphere's surface has the energy that `epsilon`, `sigma`, `a` and `b` give.
+
+    Args:
+        base: Where the cantilever's base starts, in nm.
+        direction: That of its motion, as a vector of any length.
+        speed: That of its motion, in nm/ps.
+        radius: The tip's, in nm.
+        stiffness: The cantilever's, in kJ/mol/nm² or as a quantity such as N/m.
+        friction: The tip's, in u/ps.
+        surface: A FlatSurface or a DiscreteSurface for the model to lie on.
+        tip: Where the sphere's centre starts, in nm. By default it is at the base.
+        period: The steps between the tip's moves.
+        averaging: The steps over which `measure` averages the force, counted from step 0. By
+            default they are `period`.
+        retract_at: The step at which the motion turns back.
+        on_axis: Whether the tip may move along `direction` only.
+        move_surface: Whether the surface moves along `direction`, and the base stays.
+        epsilon: The energy in epsilon·(a·(sigma/d)¹² + b·(sigma/d)⁶), in kJ/mol.
+        sigma: The length in it, in nm.
+        a: A number. The defaults only repel; a = 1 and b = -2 make a well at sigma.
+        b: A number.
     """
 
     base: Quantity
@@ -87,42 +113,45 @@ class Indentation(Wall, Protocol):
     friction: Quantity
     surface: Surface | None = None
     tip: Quantity = None
-    """Where the sphere's centre starts. None is at the base."""
     period: int = 100
     averaging: int | None = None
-    """The steps over which `read` averages the force, counted from step 0. None is `period`."""
     retract_at: int | None = None
-    """The step at which the motion turns back."""
     on_axis: bool = False
-    """Whether the tip may move along `direction` only."""
     move_surface: bool = False
-    """Whether the surface moves along `direction`, and the base stays."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._keep(
+        keep(
+            self,
             base=point(self.base, "cantilever's base"),
             tip=point(self.base if self.tip is None else self.tip, "tip's position"),
             direction=unit_vector(self.direction, "direction of indentation"),
-            speed=float(in_units(self.speed, unit.nanometer / unit.picosecond, "speed")),
+            speed=number(self.speed, SPEED_UNIT, "speed"),
             radius=positive(self.radius, unit.nanometer, "tip's radius"),
             stiffness=positive(self.stiffness, STIFFNESS_UNIT, "cantilever's stiffness"),
             friction=positive(self.friction, FRICTION_UNIT, "tip's friction"),
+            period=whole(self.period, "period"),
         )
+        if self.averaging is not None:
+            keep(self, averaging=whole(self.averaging, "period of averaging"))
+        if self.retract_at is not None:
+            keep(self, retract_at=whole(self.retract_at, "step of retraction", least=0))
+        expect(self.surface, Surface | None, "surface", "Give a FlatSurface or a DiscreteSurface.")
         if self.move_surface and not self.surface:
             raise InputError("there is no surface to move", "Give one, or move the cantilever.")
-        check_period(self.period if self.averaging is None else self.averaging)
 
     def measure(self, simulation: Simulation) -> Reading:
-        def along(name: str) -> float:
-            return float(self.direction @ [simulation.variable(f"{name}_{c}") for c in AXES])
-
+        """The `force`, `depth` and `travel` at the tip's last move, as quantities."""
+        check_in_use(self, simulation, "tip_travel")
+        force = self.direction @ vector_of(simulation, "tip_mean")
+        depth = self.direction @ vector_of(simulation, "tip") - self.direction @ self.tip
         travel = simulation.variable("tip_travel")
-        depth = along("tip") - self.direction @ self.tip
-        if self.surface and self.move_surface:
+        if self.move_surface:
             # The direction then points from the surface to the tip.
-            return _reading(-along("tip_mean"), travel - depth, travel)
-        return _reading(along("tip_mean"), depth, travel)
+            force, depth = -force, travel - depth
+        return Reading(
+            in_piconewtons(force), float(depth) * unit.nanometer, travel * unit.nanometer
+        )
 
     def attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
         count_steps(integrator)
@@ -143,6 +172,7 @@ class Indentation(Wall, Protocol):
             self._add_averages(integrator)
 
     def start(self, simulation: Simulation) -> None:
+        check_in_use(self, simulation, "tip_travel")
         positions = positions_of(simulation)
         self.check_clearance(simulation.model, positions)
         start_counting(simulation)
@@ -192,10 +222,12 @@ class Indentation(Wall, Protocol):
         }
 
     def _add_mean_force(self, system: openmm.System, integrator: openmm.CustomIntegrator) -> None:
+        """Sums skip fixed beads, so in each layer a moving bead carries the place of one."""
         integrator.addComputeGlobal("tip_steps", f"{STEP} - tip_moved_at")
-        fixed = np.count_nonzero(_are_fixed(system))
+        fixed = int(np.count_nonzero(masses_of(system) == 0))
+        moving = max(1, system.getNumParticles() - fixed)
         # One layer at least, since a later protocol may fix beads.
-        for layer in range(max(1, -(-fixed // max(1, system.getNumParticles() - fixed)))):
+        for layer in range(max(1, math.ceil(fixed / moving))):
             place, is_used = f"tip_fixed{layer}", f"tip_has_fixed{layer}"
             integrator.addPerDofVariable(place, 0)
             integrator.addPerDofVariable(is_used, 0)
@@ -206,6 +238,7 @@ class Indentation(Wall, Protocol):
         integrator.addComputePerDof("tip_sum", "0")
 
     def _add_advance(self, integrator: openmm.CustomIntegrator) -> None:
+        # After the turn, the count of steps runs backwards.
         now, before = (f"min({step}, 2*tip_turns_at - {step})" for step in (STEP, "tip_moved_at"))
         integrator.addComputeGlobal("tip_advance", f"tip_speed*dt*({now} - {before})")
         integrator.addComputeGlobal("tip_travel", "tip_travel + tip_advance")
@@ -234,21 +267,10 @@ class Indentation(Wall, Protocol):
         integrator.addComputeGlobal("tip_moved_at", STEP)
 
 
-def _reading(force: float, depth: float, travel: float) -> Reading:
-    in_piconewtons = (force * FORCE_UNIT / unit.AVOGADRO_CONSTANT_NA).in_units_of(unit.piconewton)
-    return Reading(in_piconewtons, float(depth) * unit.nanometer, travel * unit.nanometer)
-
-
-def _are_fixed(system: openmm.System) -> np.ndarray:
-    masses = map(system.getParticleMass, range(system.getNumParticles()))
-    return np.array([mass.value_in_unit(unit.dalton) == 0 for mass in masses])
-
-
 def _hand_over_fixed_beads(simulation: Simulation, positions: Floats) -> None:
-    """Integrators skip beads without mass, so moving beads carry their positions for the sum."""
-    integrator, is_fixed = simulation.integrator, _are_fixed(simulation.system)
-    names = map(integrator.getPerDofVariableName, range(integrator.getNumPerDofVariables()))
-    layers = sum(name.startswith("tip_fixed") for name in names)
+    """Fill the layers of `Indentation._add_mean_force`."""
+    integrator, is_fixed = simulation.integrator, masses_of(simulation.system) == 0
+    layers = sum(name.startswith("tip_fixed") for name in per_dof_names(integrator))
     fixed, moving = np.flatnonzero(is_fixed), np.flatnonzero(~is_fixed)
     if len(fixed) > layers * len(moving):
         raise InputError(
@@ -257,8 +279,7 @@ def _hand_over_fixed_beads(simulation: Simulation, positions: Floats) -> None:
         )
     for layer in range(layers):
         share = fixed[layer * len(moving) :][: len(moving)]
-        # The others hold a place that the tip never reaches, where its force is finite.
-        places, is_used = np.full_like(positions, 1e4), np.zeros_like(positions)
+        places, is_used = np.full_like(positions, _FAR_AWAY), np.zeros_like(positions)
         places[moving[: len(share)]], is_used[moving[: len(share)]] = positions[share], 1
         integrator.setPerDofVariableByName(f"tip_fixed{layer}", places)
         integrator.setPerDofVariableByName(f"tip_has_fixed{layer}", is_used)

@@ -11,26 +11,22 @@ import openmm
 from openmm import unit
 
 from openmm_cg.common.arrays import Floats
-from openmm_cg.common.errors import InputError
 from openmm_cg.common.units import ANGSTROM, KCAL, Quantity
-from openmm_cg.simulation.protocols.base import components, in_units, unit_vector
+from openmm_cg.simulation.arguments import (
+    ENERGY_UNIT,
+    keep,
+    not_negative,
+    number,
+    point,
+    positive,
+    whole,
+)
+from openmm_cg.simulation.protocols.base import components, unit_vector
 
 # 0.01 pN, in kJ/mol/nm: the most that a discrete surface's far points may be left out for.
 _NEGLIGIBLE_FORCE = 0.00602
 # The time that OpenMM takes to differentiate an expression grows steeply with its length.
 _MOST_POINTS_IN_A_TERM = 7
-
-
-def positive(value: Quantity, wanted: unit.Unit, what: str) -> float:
-    if (number := float(in_units(value, wanted, what))) <= 0:
-        raise InputError(f"the {what} is {number:g}", "Give a value above 0.")
-    return number
-
-
-def point(value: Quantity, what: str) -> Floats:
-    if (vector := in_units(value, unit.nanometer, what)).shape != (3,):
-        raise InputError(f"the {what} is not a vector", "Give x, y and z.")
-    return vector
 
 
 def axes_across(normal: Floats) -> tuple[Floats, Floats]:
@@ -68,15 +64,13 @@ class Wall:
     b: float = 1.0
 
     def __post_init__(self) -> None:
-        self._keep(
-            epsilon=float(in_units(self.epsilon, unit.kilojoule_per_mole, "epsilon")),
+        keep(
+            self,
+            epsilon=not_negative(self.epsilon, ENERGY_UNIT, "epsilon"),
             sigma=positive(self.sigma, unit.nanometer, "sigma"),
+            a=number(self.a, unit.dimensionless, "coefficient a"),
+            b=number(self.b, unit.dimensionless, "coefficient b"),
         )
-
-    def _keep(self, **values: object) -> None:
-        """Replace fields by their checked values, in OpenMM's units."""
-        for name, value in values.items():
-            object.__setattr__(self, name, value)
 
     def _coefficients(self, name: str) -> dict[str, float]:
         return {
@@ -94,7 +88,8 @@ class Surface(Wall, ABC):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._keep(
+        keep(
+            self,
             position=point(self.position, "surface's position"),
             normal=unit_vector(self.normal, "surface's normal"),
         )
@@ -110,9 +105,16 @@ class Surface(Wall, ABC):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class FlatSurface(Surface):
-    """An endless smooth plane; d is a bead's height above it.
+    """An endless smooth plane for an Indentation, with d a bead's height above it.
 
-    `legacy` divides the force by d/Å, as SOP-GPU does.
+    Args:
+        position: A point of the plane, in nm.
+        normal: A vector of any length, which points to the model's side.
+        legacy: Whether to divide the force by d/Å, as SOP-GPU does.
+        epsilon: The energy in epsilon·(a·(sigma/d)¹² + b·(sigma/d)⁶), in kJ/mol.
+        sigma: The length in it, in nm.
+        a: A number. The defaults only repel; a = 1 and b = -2 make a well at sigma.
+        b: A number.
     """
 
     legacy: bool = False
@@ -127,9 +129,20 @@ class FlatSurface(Surface):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class DiscreteSurface(Surface):
-    """A square grid of `size` by `size` points; d is the distance to each one within `cutoff`.
+    """A square grid of points for an Indentation, with d a bead's distance from each.
 
     Points so far to the side that together they exert under 0.01 pN on a bead are left out.
+
+    Args:
+        position: The middle of the grid, in nm.
+        normal: A vector of any length, at right angles to it.
+        size: The points along each side.
+        spacing: The distance between them, in nm.
+        cutoff: How far each is felt, in nm.
+        epsilon: The energy in epsilon·(a·(sigma/d)¹² + b·(sigma/d)⁶), in kJ/mol.
+        sigma: The length in it, in nm.
+        a: A number. The defaults only repel; a = 1 and b = -2 make a well at sigma.
+        b: A number.
     """
 
     size: int = 51
@@ -138,10 +151,9 @@ class DiscreteSurface(Surface):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.size < 1 or self.size % 1:
-            raise InputError(f"the surface's size is {self.size}", "Give a whole number above 0.")
-        self._keep(
-            size=int(self.size),
+        keep(
+            self,
+            size=whole(self.size, "surface's size"),
             spacing=positive(self.spacing, unit.nanometer, "surface's spacing"),
             cutoff=positive(self.cutoff, unit.nanometer, "surface's cut-off"),
         )

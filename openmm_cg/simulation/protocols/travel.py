@@ -6,9 +6,9 @@ import numpy as np
 import openmm
 
 from openmm_cg.model import Model
-from openmm_cg.simulation.minimisation import positions_of
 from openmm_cg.simulation.protocol import Protocol
 from openmm_cg.simulation.protocols import base
+from openmm_cg.simulation.queries import positions_of
 from openmm_cg.simulation.simulation import Simulation
 
 MEAN_SQUARE_STEP = "mean_square_step"

@@ -11,8 +11,9 @@ from openmm_cg.common.arrays import Floats, Ints
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.units import Quantity
 from openmm_cg.model import Beads, Model
+from openmm_cg.simulation.arguments import ENERGY_UNIT, distinct_beads, keep, not_negative
 from openmm_cg.simulation.restraints import base
-from openmm_cg.simulation.restraints.base import ENERGY_UNIT, Indices, Restraint
+from openmm_cg.simulation.restraints.base import Indices, Restraint
 
 # a, b and s are unit vectors from bead 2 to the beads before and after it and to its side chain.
 # The frame's axes lie along a + b, b - a and their cross product; (u, v, w) is s in that frame.
@@ -35,10 +36,18 @@ _SIDE_CHAIN = "; ".join(
 class BackboneRestraint(Restraint):
     """weight·(angle_weight·⟨Δθ²⟩ + dihedral_weight·⟨Δφ²⟩ + side_chain_weight·⟨|Δs|²⟩).
 
-    The means are along `beads`, one for each residue, and the differences are from `reference`,
-    the positions of the whole model. s is the direction of a side chain in the backbone's frame.
-    `side_chains` has a bead for each of `beads`: that same bead where the residue has none.
-    Each of the four weights is a global parameter, with `name`_ before it.
+    The means are along `beads`, and the differences are from `reference`. s is the direction of a
+    side chain in the backbone's frame. Each weight becomes a variable, with `name`_ before it.
+
+    Args:
+        beads: One of the backbone for each residue, counted from 0.
+        reference: The positions of the whole model, in nm.
+        angle_weight: In kJ/mol/rad².
+        dihedral_weight: In kJ/mol/rad².
+        side_chain_weight: In kJ/mol.
+        side_chains: A bead for each of `beads`: that same bead where the residue has none.
+        weight: A number.
+        name: That of the term.
     """
 
     beads: Indices
@@ -51,34 +60,55 @@ class BackboneRestraint(Restraint):
     weight: float = 1.0
     name: str = "BACKBONE"
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        per_radian = ENERGY_UNIT / unit.radian**2
+        keep(
+            self,
+            beads=distinct_beads(self.beads, "beads of a backbone"),
+            reference=base.reference_of(self.reference),
+            angle_weight=not_negative(self.angle_weight, per_radian, "weight of angles"),
+            dihedral_weight=not_negative(self.dihedral_weight, per_radian, "weight of dihedrals"),
+            side_chain_weight=not_negative(
+                self.side_chain_weight, ENERGY_UNIT, "weight of side chains"
+            ),
+            weight=not_negative(self.weight, unit.dimensionless, "weight"),
+        )
+        if self.side_chains is not None:
+            if (sides := base.indices(self.side_chains)).shape != (len(self.beads),):
+                raise InputError(
+                    "side chains and beads differ in number", "Give one for each bead."
+                )
+            keep(self, side_chains=sides)
+        elif self.side_chain_weight:
+            raise InputError(
+                "side chains have a weight but no beads", "Give `side_chains`, or a weight of 0."
+            )
+
     def _forces(self, model: Model) -> list[openmm.Force]:
-        beads = base.checked(model, base.rows_of(self.beads, len(self.beads))[0])
+        beads = base.checked(model, base.indices(self.beads))
         native = replace(
             model.beads.take(beads), positions=base.points(self.reference, beads, "reference")
         )
         triples, quadruples = native.runs(3), native.runs(4)
         if not len(triples):
             raise InputError("a fragment has no angle", "Give it at least 3 residues in a row.")
-        per_radian = ENERGY_UNIT / unit.radian**2
-        create = partial(self._force, weight=base.size(self.weight, unit.dimensionless, "weight"))
+        create = partial(self._force, weight=self.weight)
         angles = create(
             openmm.CustomAngleForce,
             "weight*angle_weight*share*(theta - theta0)^2",
-            angle_weight=base.size(self.angle_weight, per_radian, "weight of angles"),
+            angle_weight=self.angle_weight,
         )
         dihedrals = create(
             openmm.CustomTorsionForce,
             f"weight*dihedral_weight*share*turn^2; {base.TURN}",
-            dihedral_weight=base.size(self.dihedral_weight, per_radian, "weight of dihedrals"),
+            dihedral_weight=self.dihedral_weight,
         )
-        side_weight = base.size(self.side_chain_weight, ENERGY_UNIT, "weight of side chains")
         sides = create(
-            partial(openmm.CustomCompoundBondForce, 4), _SIDE_CHAIN, side_chain_weight=side_weight
+            partial(openmm.CustomCompoundBondForce, 4),
+            _SIDE_CHAIN,
+            side_chain_weight=self.side_chain_weight,
         )
-        if side_weight and self.side_chains is None:
-            raise InputError(
-                "side chains have a weight but no beads", "Give `side_chains`, or a weight of 0."
-            )
         rows, (u0, v0, w0) = self._side_chain_directions(model, beads, native)
         return [
             _mean(angles, beads[triples], theta0=native.angles(triples)),
@@ -90,11 +120,9 @@ class BackboneRestraint(Restraint):
         self, model: Model, beads: Ints, native: Beads
     ) -> tuple[Ints, Floats]:
         """The rows (before, bead, after, side chain), and u, v and w in the reference."""
-        sides = beads if self.side_chains is None else base.indices(self.side_chains)
-        if sides.shape != beads.shape:
-            raise InputError("side chains and beads differ in number", "Give one for each bead.")
+        sides = beads if self.side_chains is None else base.checked(model, self.side_chains)
         triples = native.runs(3)
-        rows = np.column_stack((beads[triples], base.checked(model, sides)[triples[:, 1]]))
+        rows = np.column_stack((beads[triples], sides[triples[:, 1]]))
         before, centre, after, side = base.points(self.reference, rows.T, "reference")
         apart = (side != centre).any(axis=1)
         a, b, s = (_unit((end - centre)[apart]) for end in (before, after, side))

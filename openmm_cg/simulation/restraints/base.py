@@ -14,12 +14,12 @@ from openmm_cg.common.arrays import Floats, Ints
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.units import Quantity
 from openmm_cg.model import Model
+from openmm_cg.simulation.arguments import bead_indices, in_units
 from openmm_cg.simulation.protocol import Protocol
-from openmm_cg.simulation.protocols.base import add_force, check_beads, in_units
+from openmm_cg.simulation.protocols.base import add_force, check_beads
 
 Indices = Ints | Sequence[int] | Sequence[Sequence[int]]
 
-ENERGY_UNIT = unit.kilojoule_per_mole
 TURN = f"turn = theta - theta0 - {math.tau}*floor((theta - theta0)/{math.tau} + 0.5)"
 """Defines the shorter way round from theta0 to theta."""
 
@@ -29,16 +29,18 @@ class Restraint(Protocol):
 
     name: str
 
+    def __post_init__(self) -> None:
+        if not (isinstance(self.name, str) and re.fullmatch(r"[A-Za-z]\w*", self.name, re.ASCII)):
+            raise InputError(
+                f"a restraint cannot be called '{self.name}'",
+                "Use letters, digits and underscores, with a letter first.",
+            )
+
     @abstractmethod
     def _forces(self, model: Model) -> list[openmm.Force]:
         """The forces that make up the term."""
 
     def attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
-        if not re.fullmatch(r"[A-Za-z]\w*", self.name, re.ASCII):
-            raise InputError(
-                f"a restraint cannot be called '{self.name}'",
-                "Use letters, digits and underscores, with a letter first.",
-            )
         if any(force.getName() == self.name for force in system.getForces()):
             raise InputError(
                 f"there is already a term called {self.name}", "Give each restraint its own `name`."
@@ -74,15 +76,15 @@ def fill(force: Any, rows: Ints, **columns: Floats | float) -> Any:
 
 
 def indices(beads: Indices) -> Ints:
-    array = np.asarray(beads)
-    if not array.size or array.dtype.kind not in "iu" or array.min() < 0:
-        raise InputError("a restraint has no valid beads", "Give whole numbers, counted from 0.")
-    return array.astype(np.int64)
+    if not (array := bead_indices(beads, "beads of a restraint")).size:
+        raise InputError("a restraint has no beads", "Give whole numbers, counted from 0.")
+    return array
 
 
-def checked(model: Model, rows: Ints) -> Ints:
-    check_beads(model, np.unique(rows).tolist())
-    return rows
+def checked(model: Model, beads: Indices) -> Ints:
+    """The beads as an array, once they have proved to be the model's."""
+    check_beads(model, np.unique(beads).tolist())
+    return np.asarray(beads, np.int64)
 
 
 def rows_of(beads: Indices, length: int) -> Ints:
@@ -96,13 +98,11 @@ def rows_of(beads: Indices, length: int) -> Ints:
 
 
 def amounts(value: Quantity, wanted: unit.Unit, what: str, count: int) -> Floats:
-    """One number for each of `count` rows, from one for all or one for each."""
-    if isinstance(value, list | tuple):
-        value = [in_units(each, wanted, what) for each in value]
+    """One number for all of `count` rows, or one for each."""
     numbers = in_units(value, wanted, what)
     if numbers.shape not in ((), (1,), (count,)):
         raise InputError(f"the {what} has {numbers.size} values", f"Give one, or {count}.")
-    return np.broadcast_to(numbers, count)
+    return numbers
 
 
 def sizes(value: Quantity, wanted: unit.Unit, what: str, count: int) -> Floats:
@@ -113,8 +113,8 @@ def sizes(value: Quantity, wanted: unit.Unit, what: str, count: int) -> Floats:
     return numbers
 
 
-def size(value: Quantity, wanted: unit.Unit, what: str) -> float:
-    return float(sizes(value, wanted, what, 1)[0])
+def reference_of(positions: Quantity) -> Floats:
+    return in_units(positions, unit.nanometer, "reference")
 
 
 def points(positions: Quantity, rows: Ints, what: str) -> Floats:

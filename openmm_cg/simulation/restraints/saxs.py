@@ -10,8 +10,9 @@ from openmm_cg.common.arrays import Floats, Ints
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.units import Quantity
 from openmm_cg.model import Model
+from openmm_cg.simulation.arguments import ENERGY_UNIT, in_units, keep, not_negative, positive
 from openmm_cg.simulation.restraints import base
-from openmm_cg.simulation.restraints.base import ENERGY_UNIT, Indices, Restraint
+from openmm_cg.simulation.restraints.base import Indices, Restraint
 
 _MOST_VARIABLES = 32  # of one CustomCVForce
 # In pairs. It keeps the logarithm of an empty bin finite, and is large enough that dividing by it
@@ -23,8 +24,13 @@ _FLOOR = 1e-4
 class SAXSRestraint(Restraint):
     """weight·Σ p·ln(p/P) over bins, where p is a bin's measured share and P the model's.
 
-    `distances` are the left sides of the bins, and `density` is P(r) in any scale. Each pair of
-    `beads` counts as a Gaussian whose standard deviation is `width`.
+    Args:
+        beads: Those whose pairs make the model's distribution, counted from 0.
+        distances: The left sides of the bins, in nm and in rising order.
+        density: The measured P(r) of each bin, in any scale.
+        weight: In kJ/mol. It becomes the variable `name`_weight.
+        width: The standard deviation of the Gaussian that stands for each pair, in nm.
+        name: That of the term.
     """
 
     beads: Indices
@@ -35,10 +41,28 @@ class SAXSRestraint(Restraint):
     width: Quantity = 0.19
     name: str = "SAXS"
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        left = in_units(self.distances, unit.nanometer, "distance of a bin")
+        if left.ndim != 1 or len(left) < 2 or left[0] < 0 or (np.diff(left) <= 0).any():
+            raise InputError(
+                "the distances of a distribution do not rise",
+                "Give two or more, in rising order, and none below 0.",
+            )
+        keep(
+            self,
+            beads=base.indices(self.beads),
+            distances=left,
+            density=base.sizes(self.density, unit.dimensionless, "density", len(left)),
+            weight=not_negative(self.weight, ENERGY_UNIT, "weight"),
+            width=positive(self.width, unit.nanometer, "width of a pair's Gaussian"),
+        )
+        if not self.density.any():
+            raise InputError("the distribution is 0 everywhere", "Check its values.")
+
     def _forces(self, model: Model) -> list[openmm.Force]:
         pairs = base.checked(model, base.fragment_pairs(self.beads, None, separation=1))
         centres, spans, shares = self._bins()
-        weight = base.size(self.weight, ENERGY_UNIT, "weight")
         forces = []
         # With P = span*count/total, the energy is ln(total) and one term for each bin.
         totals = [f"{span}*(count{k} + {_FLOOR})" for k, span in enumerate(spans)]
@@ -49,13 +73,14 @@ class SAXSRestraint(Restraint):
         if len(spans) <= _MOST_VARIABLES:
             terms[0] += f" + log({' + '.join(totals)})"
         else:
+            # No force can hold all the counts, so the total is a sum of its own.
             energy = f"weight*log(total + {_FLOOR * spans.sum()})"
-            forces.append(self._force(openmm.CustomCVForce, energy, weight=weight))
+            forces.append(self._force(openmm.CustomCVForce, energy, weight=self.weight))
             forces[0].addCollectiveVariable("total", self._count(pairs, centres, spans))
         for first in range(0, len(spans), _MOST_VARIABLES):
             bins = range(len(spans))[first : first + _MOST_VARIABLES]
             energy = f"weight*({' + '.join(terms[k] for k in bins)})"
-            force = self._force(openmm.CustomCVForce, energy, weight=weight)
+            force = self._force(openmm.CustomCVForce, energy, weight=self.weight)
             for k in bins:
                 count = self._count(pairs, centres[[k]], np.ones(1))
                 force.addCollectiveVariable(f"count{k}", count)
@@ -64,26 +89,17 @@ class SAXSRestraint(Restraint):
 
     def _bins(self) -> tuple[Floats, Floats, Floats]:
         """Their centres, their widths and their measured shares."""
-        count = len(self.distances)
-        left = base.sizes(self.distances, unit.nanometer, "distance of a bin", count)
-        if count < 2 or (np.diff(left) <= 0).any():
-            raise InputError(
-                "the distances of a distribution do not rise", "Give two or more, in rising order."
-            )
+        left = self.distances
         spans = np.append(np.diff(left), left[-1] - left[-2])
-        masses = spans * base.sizes(self.density, unit.dimensionless, "density", count)
-        if not masses.any():
-            raise InputError("the distribution is 0 everywhere", "Check its values.")
+        masses = spans * self.density
         return left + spans / 2, spans, masses / masses.sum()
 
     def _count(self, pairs: Ints, centres: Floats, heights: Floats) -> openmm.Force:
         """The sum of Gaussians over pairs and centres. All have one form, and share their code."""
-        if not (width := base.size(self.width, unit.nanometer, "width")):
-            raise InputError("the width of a pair's Gaussian is 0", "Give a length above 0.")
         return base.fill(
             openmm.CustomBondForce("height*exp(-0.5*((r - centre)/width)^2)"),
             np.tile(pairs, (len(centres), 1)),
             height=np.repeat(heights, len(pairs)),
             centre=np.repeat(centres, len(pairs)),
-            width=width,
+            width=self.width,
         )

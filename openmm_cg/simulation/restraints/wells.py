@@ -9,15 +9,25 @@ from openmm import unit
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.units import Quantity
 from openmm_cg.model import Model
+from openmm_cg.simulation.arguments import ENERGY_UNIT, STIFFNESS_UNIT, keep, not_negative, positive
 from openmm_cg.simulation.restraints import base
-from openmm_cg.simulation.restraints.base import ENERGY_UNIT, Indices, Restraint
+from openmm_cg.simulation.restraints.base import Indices, Restraint
 
 
 @dataclass(frozen=True, eq=False)
 class DistanceRestraint(Restraint):
     """weight·Σ stiffness·excess^power, where excess is a distance's from [lower, upper].
 
-    `lower`, `upper` and `stiffness` are one value for all `pairs`, or one for each.
+    `lower`, `upper` and `stiffness` are one value for all pairs, or one for each.
+
+    Args:
+        pairs: One pair of beads or several, counted from 0.
+        lower: The shortest distance that is free, in nm.
+        upper: The longest, in nm.
+        stiffness: In kJ/mol/nm^power.
+        power: 2 or 4.
+        weight: A number, which becomes the variable `name`_weight.
+        name: That of the term.
     """
 
     pairs: Indices
@@ -29,27 +39,43 @@ class DistanceRestraint(Restraint):
     weight: float = 1.0
     name: str = "DISTANCES"
 
-    def _forces(self, model: Model) -> list[openmm.Force]:
-        pairs = base.checked(model, base.rows_of(self.pairs, 2))
-        lower = base.sizes(self.lower, unit.nanometer, "lower distance", len(pairs))
-        upper = base.sizes(self.upper, unit.nanometer, "upper distance", len(pairs))
-        if (lower > upper).any():
-            raise InputError("a lower distance is above the upper one", "Swap them.")
-        power = _checked_power(self.power)
-        k = base.sizes(self.stiffness, ENERGY_UNIT / unit.nanometer**power, "stiffness", len(pairs))
-        force = self._force(
-            openmm.CustomBondForce,
-            f"weight*k*max(0, max(lower - r, r - upper))^{power}",
-            weight=base.size(self.weight, unit.dimensionless, "weight"),
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        pairs, power = base.rows_of(self.pairs, 2), _checked_power(self.power)
+        stiffness_unit = ENERGY_UNIT / unit.nanometer**power
+        keep(
+            self,
+            pairs=pairs,
+            lower=base.sizes(self.lower, unit.nanometer, "lower distance", len(pairs)),
+            upper=base.sizes(self.upper, unit.nanometer, "upper distance", len(pairs)),
+            stiffness=base.sizes(self.stiffness, stiffness_unit, "stiffness", len(pairs)),
+            power=power,
+            weight=not_negative(self.weight, unit.dimensionless, "weight"),
         )
-        return [base.fill(force, pairs, k=k, lower=lower, upper=upper)]
+        if np.any(self.lower > self.upper):
+            raise InputError("a lower distance is above the upper one", "Swap them.")
+
+    def _forces(self, model: Model) -> list[openmm.Force]:
+        energy = f"weight*k*max(0, max(lower - r, r - upper))^{self.power}"
+        force = self._force(openmm.CustomBondForce, energy, weight=self.weight)
+        pairs = base.checked(model, self.pairs)
+        return [base.fill(force, pairs, k=self.stiffness, lower=self.lower, upper=self.upper)]
 
 
 @dataclass(frozen=True, eq=False)
 class DihedralRestraint(Restraint):
     """weight·Σ stiffness·excess^power, where excess is an angle's from centre ± half_width.
 
-    `centre`, `half_width` and `stiffness` are one value for all `quadruples`, or one for each.
+    `centre`, `half_width` and `stiffness` are one value for all dihedrals, or one for each.
+
+    Args:
+        quadruples: The four beads of one dihedral or of several, counted from 0.
+        centre: The middle of the free range, in radians, with IUPAC's sign.
+        half_width: Half of that range, in radians.
+        stiffness: In kJ/mol/rad^power.
+        power: 2 or 4.
+        weight: A number, which becomes the variable `name`_weight.
+        name: That of the term.
     """
 
     quadruples: Indices
@@ -61,30 +87,40 @@ class DihedralRestraint(Restraint):
     weight: float = 1.0
     name: str = "DIHEDRALS"
 
-    def _forces(self, model: Model) -> list[openmm.Force]:
-        rows = base.checked(model, base.rows_of(self.quadruples, 4))
-        power = _checked_power(self.power)
-        force = self._force(
-            openmm.CustomTorsionForce,
-            f"weight*k*max(0, abs(turn) - half_width)^{power}; {base.TURN}",
-            weight=base.size(self.weight, unit.dimensionless, "weight"),
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        rows, power = base.rows_of(self.quadruples, 4), _checked_power(self.power)
+        stiffness_unit = ENERGY_UNIT / unit.radian**power
+        keep(
+            self,
+            quadruples=rows,
+            centre=base.amounts(self.centre, unit.radian, "centre", len(rows)),
+            half_width=base.sizes(self.half_width, unit.radian, "half width", len(rows)),
+            stiffness=base.sizes(self.stiffness, stiffness_unit, "stiffness", len(rows)),
+            power=power,
+            weight=not_negative(self.weight, unit.dimensionless, "weight"),
         )
-        columns = {
-            "k": base.sizes(
-                self.stiffness, ENERGY_UNIT / unit.radian**power, "stiffness", len(rows)
-            ),
-            "theta0": base.amounts(self.centre, unit.radian, "centre", len(rows)),
-            "half_width": base.sizes(self.half_width, unit.radian, "half width", len(rows)),
-        }
-        return [base.fill(force, rows, **columns)]
+
+    def _forces(self, model: Model) -> list[openmm.Force]:
+        energy = f"weight*k*max(0, abs(turn) - half_width)^{self.power}; {base.TURN}"
+        force = self._force(openmm.CustomTorsionForce, energy, weight=self.weight)
+        columns = {"k": self.stiffness, "theta0": self.centre, "half_width": self.half_width}
+        return [base.fill(force, base.checked(model, self.quadruples), **columns)]
 
 
 @dataclass(frozen=True, eq=False)
 class FragmentRestraint(Restraint):
     """weight·Σ k·(d - d₀)² over the pairs within `beads`, or between `beads` and `others`.
 
-    d₀ is the distance in `reference`, the positions of the whole model. k is `stiffness`, but 0
-    where d₀ is above `cutoff`, and scaled by exp(-d₀²/2·fade²) if `fade` is given.
+    Args:
+        beads: Those of a fragment, counted from 0.
+        reference: The positions of the whole model that give each d₀, in nm.
+        stiffness: k, in kJ/mol/nm².
+        others: The beads of a second fragment.
+        cutoff: A length in nm. Pairs whose d₀ is above it are left out.
+        fade: A length in nm, with which k is scaled by exp(-d₀²/2·fade²).
+        weight: A number, which becomes the variable `name`_weight.
+        name: That of the term.
     """
 
     beads: Indices
@@ -97,21 +133,34 @@ class FragmentRestraint(Restraint):
     weight: float = 1.0
     name: str = "FRAGMENT"
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        keep(
+            self,
+            beads=base.indices(self.beads),
+            reference=base.reference_of(self.reference),
+            stiffness=not_negative(self.stiffness, STIFFNESS_UNIT, "stiffness"),
+            weight=not_negative(self.weight, unit.dimensionless, "weight"),
+        )
+        if self.others is not None:
+            keep(self, others=base.indices(self.others))
+        if self.cutoff is not None:
+            keep(self, cutoff=not_negative(self.cutoff, unit.nanometer, "cut-off"))
+        if self.fade is not None:
+            keep(self, fade=positive(self.fade, unit.nanometer, "fading length"))
+
     def as_distances(self) -> DistanceRestraint:
         """The same energy, pair by pair."""
         pairs = base.fragment_pairs(self.beads, self.others, separation=1)
         native = base.lengths(self.reference, pairs, "reference")
-        stiffness = base.size(self.stiffness, ENERGY_UNIT / unit.nanometer**2, "stiffness")
         if self.cutoff is not None:
-            near = native <= base.size(self.cutoff, unit.nanometer, "cut-off")
+            near = native <= self.cutoff
             if not near.any():
                 raise InputError("no pair of a fragment is within the cut-off", "Raise it.")
             pairs, native = pairs[near], native[near]
-        k = np.full(len(pairs), stiffness)
+        k = np.full(len(pairs), self.stiffness)
         if self.fade is not None:
-            if not (fade := base.size(self.fade, unit.nanometer, "fading length")):
-                raise InputError("the fading length is 0", "Give a length above 0.")
-            k *= np.exp(-0.5 * (native / fade) ** 2)
+            k *= np.exp(-0.5 * (native / self.fade) ** 2)
         return DistanceRestraint(pairs, native, native, k, weight=self.weight, name=self.name)
 
     def _forces(self, model: Model) -> list[openmm.Force]:
@@ -119,6 +168,6 @@ class FragmentRestraint(Restraint):
 
 
 def _checked_power(power: int) -> int:
-    if power not in (2, 4):
+    if not np.isscalar(power) or power not in (2, 4):
         raise InputError(f"a well cannot have the power {power}", "Give 2 or 4.")
     return int(power)

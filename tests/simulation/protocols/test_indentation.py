@@ -196,6 +196,9 @@ def test_a_resumed_run_finds_the_cantilever_where_it_was(tmp_path):
         ({"radius": 1 * unit.second}, "radius is given in second"),
         ({"stiffness": -1}, "stiffness is -1"),
         ({"base": [1, 2]}, "not a vector"),
+        ({"a": np.nan}, "coefficient a is not finite"),
+        ({"retract_at": -5}, "retraction is -5"),
+        ({"surface": "mica"}, "surface cannot be 'mica'"),
         ({"surface": None, "move_surface": True}, "no surface to move"),
     ],
 )

@@ -1,5 +1,7 @@
 """Heating and pulling against what mechanics says of springs."""
 
+from dataclasses import replace
+
 import numpy as np
 import openmm
 import pytest
@@ -18,10 +20,10 @@ INTEGRATORS = {
 }
 
 
-def rod():
+def rod(rigid=False):
     """Two springs in series, which make one of BOND/2."""
     beads = chain_of(1 + LENGTH * np.arange(3)[:, None] * AXIS)
-    springs = cg.Term("harmonic_bond", beads.runs(2), {"k": BOND, "r0": LENGTH})
+    springs = cg.Term("harmonic_bond", beads.runs(2), {"k": BOND, "r0": LENGTH}, rigid=rigid)
     return cg.Model(beads, {"HARM": springs})
 
 
@@ -103,19 +105,60 @@ def test_openmms_own_checkpoint_holds_the_ramp(platform, tmp_path):
     assert measured(ramp, first)[1] > 1
 
 
+def test_a_direction_may_be_a_difference_of_positions():
+    positions = rod().positions
+    clamp = ForceClamp([2], 5, fixed=[0], direction=positions[0] - positions[1])
+    np.testing.assert_allclose(simulate(clamp).forces()[2], -5 * AXIS, atol=1e-9)
+
+
+PLANES = PlanePulling(
+    fixed=[0], pulled=[2], direction=AXIS, speed=1, stiffness=1, tie_stiffness=1, friction=1
+)
+RAMP = ForceRamp([2], 1, 1, fixed=[0])
+
+
+@pytest.mark.parametrize(
+    ("protocol", "changes", "message"),
+    [
+        (RAMP, {"pulled": 2}, "pulled beads cannot be 2"),
+        (RAMP, {"pulled": [2, 2]}, "no bead twice"),
+        (RAMP, {"fixed": [-1]}, "no bead -1"),
+        (RAMP, {"fixed": []}, "ends of the molecule"),
+        (RAMP, {"ends": (0, 1, 2)}, "3 ends"),
+        (RAMP, {"direction": (0, 0, 0)}, "points nowhere"),
+        (RAMP, {"stiffness": -1}, "stiffness is -1"),
+        (RAMP, {"period": 0}, "period is 0"),
+        (RAMP, {"base_period": 2.5}, "period is 2.5"),
+        (ForceClamp([2], 1, fixed=[0]), {"force": 1 * unit.kelvin}, "force is given in kelvin"),
+        (ForceClamp([2], 1, fixed=[0]), {"force": [1, 2, 3]}, "force has 3 values"),
+        (PLANES, {"pulled": []}, "has no beads"),
+        (PLANES, {"friction": 0}, "friction is 0"),
+        (Heating(300, 1, 10), {"temperature": -1}, "temperature is -1"),
+    ],
+)
+def test_a_bad_argument_is_refused_at_once(protocol, changes, message):
+    with pytest.raises(cg.InputError, match=message):
+        replace(protocol, **changes)
+
+
 @pytest.mark.parametrize(
     ("protocol", "integrator", "message"),
     [
         (ForceClamp([3], 1, fixed=[0]), None, "no bead 3"),
-        (ForceClamp([2], 1), None, "ends of the molecule"),
-        (ForceClamp([2], 1, fixed=[0], direction=(0, 0, 0)), None, "points nowhere"),
-        (ForceClamp([2], 1 * unit.kelvin, fixed=[0]), None, "force is given in kelvin"),
-        (ForceRamp([2], 1, -1, fixed=[0]), None, "stiffness is -1"),
-        (ForceRamp([2], 1, 1, fixed=[0], period=0), None, "period is 0"),
         (Heating(300, 1, 10), cg.VelocityVerletIntegrator(0.01), "no heat bath"),
         (Heating(300, 1, 10), openmm.VerletIntegrator(0.01), "inside a VerletIntegrator"),
     ],
 )
-def test_mistakes_are_named(protocol, integrator, message):
+def test_a_protocol_that_does_not_suit_the_simulation_is_refused(protocol, integrator, message):
     with pytest.raises(cg.InputError, match=message):
         simulate(protocol, integrator)
+
+
+def test_one_end_of_a_rigid_bond_cannot_be_fixed():
+    with pytest.raises(cg.InputError, match="A:1 and CA of ALA A:2 rigid"):
+        cg.Simulation(rod(rigid=True), INTEGRATORS["BBK"](), "Reference", protocols=[RAMP])
+
+
+def test_a_protocol_cannot_measure_a_simulation_that_lacks_it():
+    with pytest.raises(cg.InputError, match="no simulation with a PlanePulling"):
+        PLANES.measure(simulate(RAMP))

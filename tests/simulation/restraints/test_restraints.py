@@ -1,5 +1,6 @@
 """Every restraint against its formula, written here pair by pair, and a finite difference of it."""
 
+from dataclasses import replace
 from itertools import combinations, product
 
 import numpy as np
@@ -179,6 +180,7 @@ def test_q_is_measured_and_its_target_moves():
     assert restraint.measure(NATIVE) == 0
     assert restraint.measure(POSITIONS * unit.nanometer) == pytest.approx(q(POSITIONS, Q_PAIRS))
     simulation = restrained([restraint])
+    assert restraint.measure(simulation) == pytest.approx(q(POSITIONS, Q_PAIRS))
     simulation.set_variable("Q_target", 0.9)
     assert simulation.term_energies()["Q"] == pytest.approx(10 * (q(POSITIONS, Q_PAIRS) - 0.9) ** 2)
 
@@ -189,24 +191,41 @@ def test_three_beads_without_side_chains_have_one_angle():
     assert simulation.term_energies() == pytest.approx({"BACKBONE": wanted})
 
 
+SPRING = DistanceRestraint((0, 1), 0, 1, 1)
+WINDOW = QRestraint(CHAIN, NATIVE, weight=1, target=0)
+
+
 @pytest.mark.parametrize(
-    ("restraints", "message"),
+    ("restraint", "changes", "message"),
     [
-        ([DistanceRestraint((0, 12), 0, 1, 1)], "no bead 12"),
-        ([DistanceRestraint((1, 1), 0, 1, 1)], "2 different beads"),
-        ([DistanceRestraint((0, 1), 2, 1, 1)], "above the upper"),
-        ([DistanceRestraint((0, 1), 0, [1, 2], 1)], "has 2 values"),
-        ([DistanceRestraint((0, 1), 0, 1 * unit.degree, 1)], "given in degree"),
-        ([DistanceRestraint((0, 1), 0, 1, -1)], "negative"),
-        ([DistanceRestraint((0, 1), 0, 1, 1, name="a b")], "cannot be called"),
-        ([DistanceRestraint((0, 1), 0, 1, 1)] * 2, "already a term"),
-        ([QRestraint(range(3), NATIVE, weight=1, target=0)], "at least 4 residues"),
-        ([QRestraint(CHAIN, NATIVE[:3], weight=1, target=0)], "no position for bead 6"),
-        ([QRestraint(CHAIN, NATIVE, weight=1, target=2)], "from 0 to 1"),
-        ([BackboneRestraint(CHAIN, NATIVE, side_chain_weight=1)], "no beads"),
-        ([SAXSRestraint(CHAIN, [2, 1], [1, 1], weight=1)], "do not rise"),
+        (SPRING, {"pairs": (0, 12)}, "no bead 12"),
+        (SPRING, {"pairs": (1, 1)}, "2 different beads"),
+        (SPRING, {"pairs": [(0, 1), (2,)]}, "list of whole numbers"),
+        (SPRING, {"lower": 2}, "above the upper"),
+        (SPRING, {"upper": [1, 2]}, "has 2 values"),
+        (SPRING, {"upper": 1 * unit.degree}, "given in degree"),
+        (SPRING, {"stiffness": -1}, "negative"),
+        (SPRING, {"stiffness": unit.kilocalorie_per_mole / unit.angstrom**2}, "bare unit"),
+        (SPRING, {"name": "a b"}, "cannot be called"),
+        (WINDOW, {"beads": range(3)}, "at least 4 residues"),
+        (WINDOW, {"reference": NATIVE[:3]}, "no position for bead 6"),
+        (WINDOW, {"target": 2}, "from 0 to 1"),
+        (BackboneRestraint(CHAIN, NATIVE), {"side_chain_weight": 1}, "no beads"),
+        (SAXSRestraint(CHAIN, [1, 2], [1, 1], weight=1), {"distances": [2, 1]}, "do not rise"),
     ],
 )
-def test_bad_restraints_are_refused(restraints, message):
+def test_bad_restraints_are_refused(restraint, changes, message):
     with pytest.raises(InputError, match=message):
-        restrained(restraints)
+        restrained([replace(restraint, **changes)])
+
+
+def test_two_restraints_cannot_share_a_name():
+    with pytest.raises(InputError, match="already a term"):
+        restrained([SPRING, SPRING])
+
+
+def test_a_restraint_keeps_its_reference_when_the_array_changes():
+    positions = NATIVE.copy()
+    restraint = QRestraint(CHAIN, unit.Quantity(positions, unit.nanometer), weight=1, target=0)
+    positions *= 2
+    assert restraint.measure(NATIVE) == 0
