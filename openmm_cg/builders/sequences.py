@@ -3,6 +3,7 @@
 import re
 
 from openmm_cg.common.errors import InputError
+from openmm_cg.common.lines import numbered_lines
 from openmm_cg.common.text import PathLike, read_text
 
 _FASTA = re.compile(r"\s*[>;]")
@@ -17,15 +18,16 @@ def read_sequence(path: PathLike) -> str | None:
     if not (_FASTA.match(text) or _BARE.fullmatch(text)) or _PDB_ENDING.fullmatch(text):
         return None
     sequence = ""
-    for number, line in enumerate(text.rstrip().removesuffix("*").split("\n"), start=1):
+    for number, line in numbered_lines(text, ";"):
         letters = "".join(line.split())
         if letters.startswith(">") and sequence:
             raise InputError("a second sequence starts here", "Keep one in a file.", path, number)
-        if letters.startswith((">", ";")):
+        if letters.startswith(">"):
             continue
-        if odd := re.search("[^A-Za-z]", letters):
+        # A star may end the sequence.
+        if odd := re.search(r"[^A-Za-z*]|\*(?=.)", sequence[-1:] + letters):
             raise InputError(f"'{odd[0]}' is not a one-letter code", "Remove it.", path, number)
         sequence += letters.upper()
-    if not sequence:
+    if not (sequence := sequence.removesuffix("*")):
         raise InputError("the file has a title and no sequence", "Add the letters below it.", path)
     return sequence

@@ -5,13 +5,14 @@ from typing import Any
 
 from openmm_cg.builders.parameters import Option, convert
 from openmm_cg.common.errors import InputError, unknown
+from openmm_cg.common.lines import contradiction, known_spelling
 from openmm_cg.common.text import PathLike
 from openmm_cg.common.xml import Element, line_of, read_xml
 
 
 def read_root(path: PathLike, tag: str) -> Element:
     root = read_xml(path)
-    if root.tag != tag:
+    if root.tag.lower() != tag.lower():
         remedy = f"Put the options between <{tag}> and </{tag}>."
         raise InputError(f"the outermost tag is '{root.tag}'", remedy, path, line_of(root))
     return root
@@ -20,23 +21,36 @@ def read_root(path: PathLike, tag: str) -> Element:
 def children(
     parent: Element, known: Collection[str], path: PathLike
 ) -> Iterator[tuple[str, Element]]:
-    """Each tag inside `parent`. All are `known`, none comes twice, and nothing lies between."""
+    """Each tag inside `parent`. All are `known`, none has two values, and no text is stray."""
+    refuse_stray_text(parent, path)
+    seen: dict[str, Element] = {}
+    for child in parent:
+        name, line = known_spelling(child.tag, known), line_of(child)
+        if name is None:
+            raise unknown("tag", child.tag, known, path, line)
+        if child.attrib:
+            remedy = f"Write <{name}>value</{name}>."
+            raise InputError(f"{name} takes no attributes", remedy, path, line)
+        if (earlier := seen.setdefault(name, child)) is child:
+            yield name, child
+        elif len(child) or len(earlier):
+            problem = f"a second {name}, after that on line {line_of(earlier)}"
+            raise InputError(problem, "Keep one of them.", path, line)
+        elif _statement(name, child) != _statement(name, earlier):
+            statements = (_statement(name, child), _statement(name, earlier))
+            raise contradiction(*statements, line_of(earlier)).at(path, line)
+
+
+def refuse_stray_text(parent: Element, path: PathLike) -> None:
+    """Text between tags may be a tag that has lost its `<`."""
     for text in [parent.text, *(child.tail for child in parent)]:
         if text and text.strip():
             problem = f"stray text '{text.strip()[:40]}' in {parent.tag}"
             raise InputError(problem, "Enclose each value in its tag.", path, line_of(parent))
-    seen = set()
-    for child in parent:
-        name, line = str(child.tag), line_of(child)
-        if name not in known:
-            raise unknown("tag", name, known, path, line)
-        if name in seen:
-            raise InputError(f"a second {name}", "Keep one of them.", path, line)
-        if child.attrib:
-            remedy = f"Write <{name}>value</{name}>."
-            raise InputError(f"{name} takes no attributes", remedy, path, line)
-        seen.add(name)
-        yield name, child
+
+
+def _statement(name: str, element: Element) -> str:
+    return f"<{name}>{(element.text or '').strip()}"
 
 
 def value_of(element: Element, option: Option, path: PathLike) -> Any:

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from openmm_cg.cli.options import Commands, add_command
+from openmm_cg.cli.options import Commands, add_command, add_model_options, model_settings
 from openmm_cg.common.errors import InputError
 
 
@@ -24,39 +24,15 @@ def register(commands: Commands) -> None:
     parser.add_argument(
         "-o", "--output", required=True, type=Path, metavar="OUT.sxml", help="the file to write"
     )
-    parser.add_argument("--assembly", metavar="ID", help="build this biological assembly")
-    parser.add_argument(
-        "--set",
-        action="append",
-        default=[],
-        type=_setting,
-        metavar="KEY=VALUE",
-        dest="settings",
-        help="change a setting of the model or a variable of the topology, or add charges with "
-        "charges=true; may be repeated",
-    )
+    add_model_options(parser)
     parser.set_defaults(command=_build)
-
-
-def _setting(word: str) -> tuple[str, str]:
-    key, _, value = map(str.strip, word.partition("="))
-    if not key or not value:
-        raise argparse.ArgumentTypeError(f"'{word}' is not of the form KEY=VALUE")
-    if key == "structure":
-        raise argparse.ArgumentTypeError("'structure' is not a setting")
-    if key in ("assembly", "model"):
-        raise argparse.ArgumentTypeError(f"'{key}' is not a setting; use --{key}")
-    return key, value
 
 
 def _build(options: argparse.Namespace) -> None:
     from openmm_cg.formats import build, save
     from openmm_cg.formats.redmd.txml import builder_input
 
-    settings: dict[str, str] = {}
-    for key, value in options.settings:
-        if settings.setdefault(key, value) != value:
-            raise InputError(f"--set gives '{key}' two values", "Remove one of them.")
+    settings = model_settings(options)
     if options.output.resolve() == options.structure.resolve():
         raise InputError("the output would replace the structure", "Give -o another name.")
     source = builder_input(options.structure)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from openmm_cg.cli.options import Commands, add_command, whole_number
 from openmm_cg.common.errors import InputError
+from openmm_cg.common.limits import check_coordinates
 from openmm_cg.common.text import parse_float
 from openmm_cg.common.units import ANGSTROM, DEGREE
 
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
 
 # The heading and unit of each axis but the distance. RedMD's dihedral is minus IUPAC's.
 _AXES = {"angle": ("theta", DEGREE), "dih": ("phi", -DEGREE)}
+_MOST_BINS = 100_000
+_FURTHEST_STEP = 1000
 
 
 def register(commands: Commands) -> None:
@@ -44,6 +47,12 @@ def _print_distributions(options: argparse.Namespace) -> None:
     low, high = parse_float(options.min, "--min"), parse_float(options.max, "--max")
     if not 0 <= low < high:
         raise InputError(f"no distance lies from {low:g} to {high:g} Å", "Keep 0 ≤ --min < --max.")
+    check_coordinates([high])
+    if options.bins > _MOST_BINS:
+        raise InputError(f"--bins cannot be {options.bins}", f"Give up to {_MOST_BINS}.")
+    if max(map(abs, [options.intrastr, *(options.interstr or ())])) > _FURTHEST_STEP:
+        problem = f"--intrastr and --interstr reach at most {_FURTHEST_STEP} nucleotides"
+        raise InputError(problem, "Give a smaller number, or --total.")
     across = range(options.interstr[0], options.interstr[1] + 1) if options.interstr else range(0)
     if options.interstr and not across:
         raise InputError("--interstr has its larger number first", "Swap the two.")

@@ -7,6 +7,7 @@ import stat
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 from openmm_cg.common import limits
 from openmm_cg.common.errors import InputError, placed_at
@@ -15,53 +16,82 @@ from openmm_cg.common.provenance import note_input
 PathLike = str | os.PathLike[str]
 
 _GZIP_MAGIC = b"\x1f\x8b"
+# A pipe gives its content once, and most files are read twice: first to tell their format.
+_drained: dict[tuple[int, int, int], bytes] = {}
 
 
 def read_bytes(path: PathLike) -> bytes:
     """The content of a file or a pipe, decompressed if it is gzipped, whatever its name."""
-    with placed_at(path):
-        try:
-            content = _stored(Path(path))
-            note_input(Path(path))
-        except OSError as error:
-            raise InputError(
-                f"cannot read the file ({error.strerror})", "Check its name and permissions."
-            ) from None
-        if content.startswith(_GZIP_MAGIC):
+    content = stored_bytes(path)
+    note_input(Path(path))
+    if content.startswith(_GZIP_MAGIC):
+        with placed_at(path):
             content = _unpacked(content)
-        if not content or content.isspace():
-            raise empty_file(path)
+    if not content or content.isspace():
+        raise empty_file(path)
     return content
 
 
 def empty_file(path: PathLike) -> InputError:
-    if Path(path).is_fifo():
-        return InputError(
-            "the pipe is empty, or has to be read twice", "Save its content as a file.", path
-        )
     return InputError("the file is empty", "Check that it was written completely.", path)
 
 
-def _stored(path: Path) -> bytes:
+def stored_bytes(path: PathLike) -> bytes:
+    """The content as it is stored, and not noted as an input of the job."""
     if "\0" in str(path):
-        raise InputError("a file's name cannot hold a NUL character", "Remove it.")
+        raise InputError("a file's name cannot hold a NUL character", "Remove it.", path)
+    try:
+        with placed_at(path):
+            return _stored(Path(path))
+    except OSError as error:
+        raise InputError(
+            f"cannot read the file ({error.strerror})", "Check its name and permissions.", path
+        ) from None
+
+
+def _stored(path: Path) -> bytes:
     status = path.stat()
     if stat.S_ISDIR(status.st_mode):
         raise InputError("this is a folder", "Name a file in it.")
-    if not (stat.S_ISREG(status.st_mode) or stat.S_ISFIFO(status.st_mode)):
+    if stat.S_ISFIFO(status.st_mode):
+        return _piped(path)
+    if not stat.S_ISREG(status.st_mode):
         raise InputError("this is a device, not a file", "Name a file or a pipe.")
-    content = io.BytesIO()
+    _check_size(status.st_size)
     with path.open("rb") as file:
-        while (size := max(status.st_size, content.tell())) <= limits.FILE_BYTES and (
-            chunk := file.read(limits.MIB)
-        ):
-            content.write(chunk)
+        return _all_of(file)
+
+
+def _piped(path: Path) -> bytes:
+    earlier = _drained.pop(_pipe_identity(path), None)
+    # Opening a named pipe waits for a writer, who would never come a second time.
+    descriptor = os.open(path, os.O_RDONLY | (0 if earlier is None else os.O_NONBLOCK))
+    os.set_blocking(descriptor, True)
+    with os.fdopen(descriptor, "rb") as file:
+        content = _all_of(file) or earlier or b""
+    _drained[_pipe_identity(path)] = content
+    return content
+
+
+def _pipe_identity(path: Path) -> tuple[int, int, int]:
+    status = path.stat()
+    return status.st_dev, status.st_ino, status.st_ctime_ns
+
+
+def _all_of(file: BinaryIO) -> bytes:
+    content = io.BytesIO()
+    while chunk := file.read(limits.MIB):
+        content.write(chunk)
+        _check_size(content.tell())
+    return content.getvalue()
+
+
+def _check_size(size: int) -> None:
     if size > limits.FILE_BYTES:
         raise InputError(
             f"the file is larger than the limit of {limits.size_text(limits.FILE_BYTES)}",
             "Check that it is the right one.",
         )
-    return content.getvalue()
 
 
 def _unpacked(packed: bytes) -> bytes:

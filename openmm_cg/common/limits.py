@@ -3,7 +3,7 @@
 docs/input-files.md states these limits.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import accumulate
 from pathlib import Path
@@ -23,6 +23,13 @@ INCLUDE_DEPTH = 16
 BRACKET_DEPTH = 50
 BEADS = 10_000_000
 """Of anything that is made from a count or a range, and not read bead by bead."""
+ASSEMBLY_COPIES = 100_000
+ASSEMBLY_ATOMS = 200_000_000
+"""Copies times the atoms of the file. The largest virus capsids have 40 million."""
+COORDINATE = 1e9
+"""In Å, of either sign."""
+NAME_LENGTH = 200
+"""Of a bead's names. A column of NumPy gives every row the room of the longest."""
 
 
 def size_text(size: int) -> str:
@@ -32,6 +39,14 @@ def size_text(size: int) -> str:
 def unpacked_limit(packed: int) -> int:
     """The most bytes that an archive of `packed` bytes may hold."""
     return min(FILE_BYTES, max(ANY_RATIO_BYTES, COMPRESSION_RATIO * packed))
+
+
+def check_coordinates(values: Iterable[float]) -> None:
+    """In Å. The error has no place yet."""
+    for value in values:
+        if abs(value) > COORDINATE:
+            problem = f"the coordinate {value:g} is beyond the limit of {COORDINATE:g} Å"
+            raise InputError(problem, "Correct it, or take a frame from before the run blew up.")
 
 
 def check_brackets(expression: str) -> None:

@@ -5,6 +5,7 @@ import math
 import os
 import re
 import unicodedata
+from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 
@@ -30,6 +31,12 @@ _NOT_TEXT = {
 }
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 _SAMPLE = 4096
+# Latin-1 is left out: it is what we assume anyway, and what templates declare by default.
+_DECLARED_CODE_PAGE = re.compile(
+    rb"""\s*<\?xml[^>]*encoding\s*=\s*["'](?!iso-8859-1\b)"""
+    rb"((?:iso-8859|windows|cp|gb|big5|euc|koi8|shift)[\w-]*)",
+    re.IGNORECASE,
+)
 
 
 def _as_code_page(error: UnicodeError) -> tuple[str, int]:
@@ -67,10 +74,20 @@ def _decode(content: bytes) -> str:
     elif content[0:4:2] == b"\0\0":
         text = content.decode("utf-16-be", errors="replace")
     else:
-        text = content.decode("utf-8", errors="openmm_cg.code_page")
+        text = _decode_bytewise(content)
     # Joining files leaves byte-order marks inside, and DOS editors end a file with Ctrl-Z.
     text = text.replace("\ufeff", "").replace("\x1a", "")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _decode_bytewise(content: bytes) -> str:
+    """Editors leave an XML declaration stale, so it counts only if the text is not UTF-8."""
+    with suppress(UnicodeDecodeError):
+        return content.decode("utf-8")
+    if declared := _DECLARED_CODE_PAGE.match(content):
+        with suppress(LookupError):
+            return content.decode(declared[1].decode(), errors="replace")
+    return content.decode("utf-8", errors="openmm_cg.code_page")
 
 
 def _is_binary(sample: str) -> bool:
@@ -89,7 +106,8 @@ def find_input(name: PathLike, named_in: PathLike) -> Path:
         raise InputError(f"'{name}' is a folder", "Name a file in it.")
     remedy = "Give a path from the working directory or from this file's folder"
     slashes = ", with / between folders" if "\\" in str(name) else ""
-    raise InputError(f"there is no file '{name}'", f"{remedy}{slashes}.")
+    accents = "" if str(name).isascii() else " If its letters look wrong, save this file as UTF-8."
+    raise InputError(f"there is no file '{name}'", f"{remedy}{slashes}.{accents}")
 
 
 def parse_float(word: str, what: str) -> float:

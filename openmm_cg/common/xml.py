@@ -19,14 +19,12 @@ _DOCTYPE_OF_NAMES = re.compile(r"""<!DOCTYPE(?:[^\[>"']|"[^"]*"|'[^']*')*+(?:\[\
 _MARKUP = re.compile(r"<!--.*?-->|<!\[CDATA\[.*?]]>|<\?.*?\?>|(<[^/!])", re.DOTALL)
 
 
-def xml_events(path: PathLike, text: str | None = None) -> Iterator[tuple[str, Element]]:
+def xml_events(path: PathLike) -> Iterator[tuple[str, Element]]:
     """("start", element) and ("end", element), in the order of the file, without comments.
 
-    To read a large file in little memory, call `discard` on each element at its end. Give the
-    file's `text` if it has been read already.
+    To read a large file in little memory, call `discard` on each element at its end.
     """
-    source = io.BytesIO(_without_prolog(text or read_text(path), path).encode())
-    del text
+    source = io.BytesIO(_without_prolog(read_text(path), path).encode())
     events = etree.iterparse(
         source,
         events=("start", "end"),

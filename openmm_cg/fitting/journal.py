@@ -5,6 +5,7 @@ looking them up. A kill can damage only the last line, which is then dropped.
 """
 
 import json
+import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -13,9 +14,13 @@ from typing import Any
 
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.files import replace_file
+from openmm_cg.common.lines import numbered_lines
+from openmm_cg.common.saved import expect, expect_fields, refusing_damage
 from openmm_cg.common.text import read_text
 
 FORMAT, FORMAT_VERSION = "openmm-cg optimisation", 1
+_DAMAGED = "this is not the state of an optimisation by openmm-cg, or it is damaged"
+_START_AGAIN = "Start a new search from the text table, with loadTxt."
 
 
 @dataclass(frozen=True)
@@ -41,22 +46,26 @@ class Journal:
 
     @classmethod
     def read(cls, path: Path) -> "Journal":
-        try:
-            header, *records = map(json.loads, read_text(path).split("\n")[:-1])
-            if header["format"] != FORMAT:
-                raise ValueError(header["format"])
-            if header["version"] > FORMAT_VERSION:
+        text = read_text(path)
+        lines = list(numbered_lines(text))
+        if lines and lines[-1][0] > text.count("\n") and not lines[-1][1].endswith("}"):
+            lines.pop()
+        with refusing_damage(_DAMAGED, _START_AGAIN, path, 1):
+            header = json.loads(lines[0][1])
+            expect(header.pop("format") == FORMAT)
+            if header.pop("version") > FORMAT_VERSION:
                 raise InputError("a later release wrote this state", "Upgrade openmm-cg.", path)
-            results = {(each["candidate"], each["run"]): Result(**each) for each in records}
-            return cls(int(header["seed"]), dict(header["identity"]), header["starts"], results)
-        except InputError:
-            raise
-        except (ValueError, KeyError, TypeError):
-            raise InputError(
-                "this is not the state of an optimisation by openmm-cg, or it is damaged",
-                "Start a new search from the text table, with loadTxt.",
-                path,
-            ) from None
+            expect_fields(header, cls)
+            journal = cls(header["seed"], header["identity"], header["starts"])
+            starts = [value for point in journal.starts for value in point if value is not None]
+            expect(journal.seed >= 0 and all(map(math.isfinite, starts)))
+        for number, line in lines[1:]:
+            with refusing_damage(_DAMAGED, f"Remove this line. Or: {_START_AGAIN}", path, number):
+                expect_fields(record := json.loads(line), Result)
+                result = Result(**record)
+                expect(all(map(math.isfinite, result.point)))
+            journal.results[result.candidate, result.run] = result
+        return journal
 
     def keep_in(self, path: Path) -> None:
         """Write all that is known, and from now on each result as it comes."""

@@ -8,10 +8,10 @@ import numpy as np
 from openmm_cg.analysis import Trajectory, read_trajectory
 from openmm_cg.analysis.observables import Observable, distance, rmsf
 from openmm_cg.common.arrays import Floats
-from openmm_cg.common.errors import InputError
+from openmm_cg.common.errors import InputError, placed_at
 from openmm_cg.common.units import ANGSTROM, LENGTH
 from openmm_cg.formats import load
-from openmm_cg.structure import read_structure
+from openmm_cg.structure.read import read_entry, structure_of
 
 _NO_TRAJECTORY = {".cif", ".mmcif", ".pqr", ".xml"}
 
@@ -22,12 +22,12 @@ def read_reference(path: Path, bead_count: int) -> Floats:
     if suffix == ".sxml":
         positions = load(path).beads.positions
     elif suffix in _NO_TRAJECTORY:
-        positions = _sites(path)
+        positions = _sites(path, bead_count)
     else:
         trajectory = read_trajectory(path)
         positions = trajectory.first_frame
-        if len(positions) > bead_count and suffix not in (".dcd", ".xyz"):
-            positions = _sites(path)
+        if len(positions) > bead_count and suffix not in (".dcd", ".xtc", ".xyz"):
+            positions = _sites(path, bead_count)
     if len(positions) != bead_count:
         problem = f"the reference has {len(positions)} beads, and the trajectory {bead_count}"
         raise InputError(problem, "Give the same residues in the same order.", path)
@@ -76,8 +76,12 @@ def bead_table(
         yield _line(bead + 1, [f"{value:.4f}", *[residue] * labels])
 
 
-def _sites(path: Path) -> Floats:
-    structure = read_structure(path)
+def _sites(path: Path, bead_count: int) -> Floats:
+    entry = read_entry(str(path))
+    if len(entry.records) == bead_count:  # The beads themselves, which may have side chains.
+        return entry.records.positions * ANGSTROM
+    with placed_at(path):
+        structure = structure_of(entry, str(path))
     sites = structure.residues.sites
     return structure.atoms.positions[sites[sites >= 0]]
 

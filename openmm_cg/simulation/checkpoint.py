@@ -4,7 +4,6 @@ import dataclasses
 import hashlib
 import io
 import json
-import zipfile
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +13,7 @@ import numpy as np
 
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.files import replace_file
+from openmm_cg.common.saved import expect, expect_fields, read_archive, refusing_damage
 from openmm_cg.model import Model
 from openmm_cg.simulation.output import Sizes
 from openmm_cg.simulation.settings import RunSettings
@@ -21,6 +21,7 @@ from openmm_cg.simulation.snapshot import Snapshot, of_kind
 
 FORMAT_VERSION = 1
 START_AFRESH = "Run without --resume to start afresh; the earlier output is then kept as a backup."
+_DAMAGED = "this is no checkpoint, or a damaged one"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,23 +49,22 @@ class Checkpoint:
 
     @classmethod
     def read(cls, path: Path) -> "Checkpoint":
-        try:
-            with np.load(io.BytesIO(path.read_bytes()), allow_pickle=False) as archive:
-                arrays = dict(archive)
-            header = json.loads(arrays["header"].tobytes())
+        with refusing_damage(_DAMAGED, START_AFRESH, path):
+            header, arrays = read_archive(path)
             check_version(header.pop("version"), FORMAT_VERSION, path)
-            del header["format"]
-            return cls(snapshot=of_kind(arrays, "state"), **header)
-        except InputError:
-            raise
-        except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
-            raise InputError(
-                "this is no checkpoint, or a damaged one", START_AFRESH, path
-            ) from None
+            expect(header.pop("format") == "openmm-cg checkpoint")
+            expect_fields(header, cls)
+            state = of_kind(arrays, "state")
+            expect(header["seed"] >= 0 and int(state["step"]) >= 0)
+            expect(np.isfinite(float(state["time"])) and np.isfinite(state["positions"]).all())
+            expect(state["positions"].shape == state["velocities"].shape)
+            return cls(snapshot=state, **header)
 
     def check(self, settings: RunSettings) -> None:
         """Refuse to continue with anything but the run that was begun."""
-        changed = [key for key, value in identify(settings).items() if self.identity[key] != value]
+        changed = [
+            key for key, value in identify(settings).items() if self.identity.get(key) != value
+        ]
         if settings.seed not in (None, self.seed):
             changed.append("seed")
         if changed:
@@ -73,6 +73,8 @@ class Checkpoint:
                 f"Undo the change. Or: {START_AFRESH}",
                 settings.checkpoint,
             )
+        if self.snapshot["positions"].shape != settings.model.beads.positions.shape:
+            raise InputError(_DAMAGED, START_AFRESH, settings.checkpoint)
 
 
 def check_version(version: int, newest: int, path: Path) -> None:

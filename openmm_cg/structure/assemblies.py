@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from openmm_cg.common import limits
 from openmm_cg.common.arrays import Bools, Floats, Ints, Strings
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.units import ANGSTROM
@@ -14,6 +15,7 @@ from openmm_cg.structure.entry import Placement
 from openmm_cg.structure.tables import Atoms, Residues, run_indices, run_starts
 
 _WIDEST_PAIR = 8 * ANGSTROM  # from centre to centre of the bases; Watson-Crick pairs span 5.5 Å
+_ROTATION_TOLERANCE = 0.1  # some old entries have matrices of few digits
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +51,14 @@ def placements_of(name: str, assemblies: dict[str, list[Placement]]) -> list[Pla
         )
     if name not in assemblies:
         raise InputError(f"there is no assembly '{name}'", f"Choose from {', '.join(assemblies)}.")
+    for _, operator in assemblies[name]:
+        rotation, shift = operator[:3, :3].clip(-2, 2), operator[:3, 3]
+        limits.check_coordinates(shift)
+        if not np.allclose(rotation @ rotation.T, np.eye(3), atol=_ROTATION_TOLERANCE):
+            raise InputError(
+                f"an operator of assembly '{name}' is no rotation, and would distort the molecule",
+                "Mend its rows in REMARK 350 or pdbx_struct_oper_list.",
+            )
     return assemblies[name]
 
 
@@ -56,6 +66,11 @@ def assemble(
     atoms: Atoms, residues: Residues, groups: Strings, placements: list[Placement]
 ) -> Assembly:
     """Carry out the `placements`, which select residues by their `groups`."""
+    if len({each.operator.tobytes() for each in placements}) * len(atoms) > limits.ASSEMBLY_ATOMS:
+        raise InputError(
+            f"the assembly has more than the limit of {limits.ASSEMBLY_ATOMS:,} atoms",
+            "Choose another assembly, or keep only the CA and P atoms in the file.",
+        )
     operators, selected = _copies(groups, placements)
     if not selected.any():
         raise InputError(

@@ -2,11 +2,13 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import gemmi
 import numpy as np
 
+from openmm_cg.common import limits
 from openmm_cg.common.arrays import Floats, Ints, Strings
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.text import PathLike, parse_float, parse_int
@@ -22,6 +24,8 @@ _USED = (
     "struct_conn",
     "struct_sheet_range",
 )
+_INDENT = re.compile(r"^([ \t]*)data_", re.IGNORECASE | re.MULTILINE)
+_ATOM_ROW = re.compile(r"\s*(ATOM|HETATM)", re.IGNORECASE)
 
 
 @dataclass
@@ -33,6 +37,14 @@ class Category:
     columns: dict[str, Strings] = field(default_factory=dict)
     lines: list[int] = field(default_factory=list)  # of each row, if known
     source: PathLike | None = None
+
+    def fill(self, item: str, values: list[str]) -> None:
+        # Lists of chains and free text are long, but only in categories of few rows.
+        longest = max(map(len, values), default=0)
+        if longest > limits.NAME_LENGTH and longest * self.size > 64 * limits.MIB:
+            problem = f"a value of {item} in {self.name} has {longest:,} characters"
+            raise InputError(problem, "Look for a quote that is left open.", self.source)
+        self.columns[item] = np.array(values, dtype=str)
 
     def has(self, item: str) -> bool:
         return item in self.columns and bool((self.columns[item] != "").any())
@@ -54,7 +66,7 @@ class Category:
         except ValueError:
             pass
         # A number may carry its uncertainty, as in 1.234(5).
-        return self._parsed(np.strings.partition(words, "(")[0], item, is_whole=False)
+        return np.array(self._parsed(np.strings.partition(words, "(")[0], item, parse_float))
 
     def ints(self, *items: str, default: str = "") -> Ints:
         words = self.text(*items)
@@ -62,15 +74,14 @@ class Category:
         try:
             return np.array(words.tolist(), dtype=np.int64)
         except (ValueError, OverflowError):
-            return self._parsed(words, items[0], is_whole=True).astype(np.int64)
+            return np.array(self._parsed(words, items[0], parse_int), np.int64)
 
-    def _parsed(self, words: Strings, item: str, is_whole: bool) -> Floats:
+    def _parsed(self, words: Strings, item: str, parse: Callable[[str, str], float]) -> list[float]:
         """The slow way, which can say where a number is bad."""
-        parse = parse_int if is_whole else parse_float
-        values = np.empty(self.size)
+        values = []
         for row, word in enumerate(words.tolist()):
             try:
-                values[row] = parse(word, f"{item} in row {row + 1} of {self.name}")
+                values.append(parse(word, f"{item} in row {row + 1} of {self.name}"))
             except InputError as error:
                 line = self.lines[row] if self.lines else None
                 raise InputError(error.problem, error.remedy, self.source, line) from None
@@ -82,6 +93,9 @@ Categories = dict[str, Category]
 
 def read_mmcif(text: str, source: str) -> Categories:
     """The categories that we use, from the first block that has atoms."""
+    if (indent := _INDENT.search(text)) and indent[1]:
+        # A text field needs its semicolons in the first column.
+        text = f"\n{text}".replace(f"\n{indent[1]}", "\n")[1:]
     try:
         # CIF allows only ASCII, but editors leave more in titles and names, which we do not use.
         document = gemmi.cif.read_string(text.replace("\xa0", " ").encode("ascii", "replace"))
@@ -103,10 +117,10 @@ def read_mmcif(text: str, source: str) -> Categories:
         for index, tag in enumerate(table.tags if table else []):
             if not tag.endswith("_esd"):  # a fifth of a large file, and never used
                 values = list(map(gemmi.cif.as_string, table.column(index)))
-                category.columns[_item(tag.partition(".")[2])] = np.array(values, dtype=str)
+                category.fill(_item(tag.partition(".")[2]), values)
     # gemmi knows no line within a loop, but nearly all files give each atom a line of its own.
     lines = enumerate(text.split("\n"), start=1)
-    atom_lines = [number for number, line in lines if line.startswith(("ATOM", "HETATM"))]
+    atom_lines = [number for number, line in lines if _ATOM_ROW.match(line)]
     if len(atom_lines) == categories["atom_site"].size:
         categories["atom_site"].lines = atom_lines
     return categories
@@ -118,7 +132,7 @@ def read_pdbml(source: str) -> Categories:
     columns: dict[str, dict[str, list[str]]] = {name: defaultdict(list) for name in _USED}
     depth = 0
     for event, element in xml_events(source):
-        if depth == 0 and element.tag == "STRUCTURE":
+        if depth == 0 and element.tag.upper() == "STRUCTURE":
             remedy = "Load an .sxml file, and give a .txml file to `openmm-cg build`."
             raise InputError("this is a file of RedMD's, not PDBML", remedy, source)
         depth += 1 if event == "start" else -1
@@ -135,7 +149,7 @@ def read_pdbml(source: str) -> Categories:
         discard(element)
     for name, category in categories.items():
         for item, column in columns[name].items():
-            category.columns[item] = np.array(column + [""] * (category.size - len(column)))
+            category.fill(item, column + [""] * (category.size - len(column)))
     return categories
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from openmm_cg.common.arrays import Ints
 from openmm_cg.common.errors import InputError
+from openmm_cg.common.lines import numbered_lines
 from openmm_cg.common.text import PathLike, parse_float, read_text
 
 # After the four kinds of bracket, pseudoknots go on with Aa, Bb and so forth.
@@ -32,8 +33,8 @@ class Fold:
 def read_dot_brackets(path: PathLike) -> list[Fold]:
     """Every structure in a file. Titles, sequences and rulers may come before the first."""
     folds: list[Fold] = []
-    for number, line in enumerate(map(str.strip, read_text(path).split("\n")), start=1):
-        if not line or line.startswith("#") or not (folds or _STRUCTURE.match(line)):
+    for number, line in numbered_lines(read_text(path), "#"):
+        if not (folds or _STRUCTURE.match(line)):
             continue
         try:
             folds.append(_fold(line, number))

@@ -76,4 +76,4 @@ class Entry:
 
 def serial_numbers(words: list[str]) -> Floats:
     """An atom whose serial is no decimal number gets its place in the file."""
-    return np.array([int(w) if w.isdecimal() else n for n, w in enumerate(words, start=1)], float)
+    return np.array([float(w) if w.isdecimal() else n for n, w in enumerate(words, start=1)], float)

@@ -1,11 +1,13 @@
 """The meaning of the categories of an mmCIF or PDBML file."""
 
+import math
 import re
 from functools import reduce
 from itertools import product
 
 import numpy as np
 
+from openmm_cg.common import limits
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError
 from openmm_cg.structure.categories import Categories, Category
@@ -50,7 +52,7 @@ def _records(atoms: Category) -> Records:
         if not (atoms.has(f"auth_{item}") or atoms.has(f"label_{item}")):
             raise InputError(f"atom_site has no label_{item} or auth_{item}", "Add one of them.")
     groups = atoms.text("label_asym_id", "auth_asym_id")
-    is_hetero = atoms.text("group_pdb") == "HETATM"
+    is_hetero = np.strings.upper(atoms.text("group_pdb")) == "HETATM"
     if atoms.has("label_seq_id"):
         is_hetero |= atoms.text("label_seq_id") == ""
     blank = np.full(atoms.size, "")
@@ -140,7 +142,7 @@ def _base_pairs(table: Category, atoms: Category, records: Records) -> list[List
 
 
 def _whole(word: str) -> int:
-    return int(word) if word.isdecimal() else 0
+    return int(word) if word.isdecimal() and len(word) < 10 else 0
 
 
 def _assemblies(categories: Categories) -> dict[str, list[Placement]]:
@@ -153,6 +155,7 @@ def _assemblies(categories: Categories) -> dict[str, list[Placement]]:
     for name, group_list, expression in zip(*columns, strict=True):
         groups = frozenset(re.findall(r"[^,\s]+", group_list))
         factors = [_operator_ids(factor) for factor in re.findall(r"[^()\s][^()]*", expression)]
+        _check_copies(len(assemblies.get(name, ())) + math.prod(map(len, factors)))
         if factors and all(key in operators for factor in factors for key in factor):
             assemblies.setdefault(name, []).extend(
                 Placement(groups, reduce(np.matmul, (operators[key] for key in keys)))
@@ -176,6 +179,16 @@ def _operator_ids(factor: str) -> list[str]:
     """The identifiers in a list such as "1-5,11,X0"."""
     ids: list[str] = []
     for word in re.findall(r"[^,\s]+", factor):
-        span = re.fullmatch(r"(\d+)-(\d+)", word)
-        ids += map(str, range(int(span[1]), int(span[2]) + 1)) if span else [word]
+        span = re.fullmatch(r"(\d{1,18})-(\d{1,18})", word)
+        numbers = range(int(span[1]), int(span[2]) + 1) if span else range(0)
+        _check_copies(len(ids) + len(numbers))
+        ids += map(str, numbers) if span else [word]
     return ids
+
+
+def _check_copies(count: int) -> None:
+    if count > limits.ASSEMBLY_COPIES:
+        raise InputError(
+            f"an assembly has more than the limit of {limits.ASSEMBLY_COPIES:,} copies",
+            "Correct its oper_expression in pdbx_struct_assembly_gen.",
+        )

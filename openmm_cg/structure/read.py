@@ -8,6 +8,7 @@ import numpy as np
 
 from openmm_cg.common.arrays import Bools, Ints, Strings
 from openmm_cg.common.errors import InputError, placed_at
+from openmm_cg.common.limits import check_coordinates
 from openmm_cg.common.text import PathLike, read_text
 from openmm_cg.common.units import ANGSTROM
 from openmm_cg.structure import chains, chemistry
@@ -29,18 +30,39 @@ _CIF = re.compile(r"(\s|#.*\n)*+data_", re.IGNORECASE)
 logger = logging.getLogger(__name__)
 
 
-def read_structure(path: PathLike, assembly: str | None = None) -> Structure:
+def read_structure(
+    path: PathLike, assembly: str | None = None, *, pairs_are_given: bool = False
+) -> Structure:
     """The polymers in the first model of a PDB, mmCIF, PDBML or PQR file, gzipped or not.
 
     With `assembly`, the biological assembly of that identifier is built from them.
+    `pairs_are_given` says that base pairs come from elsewhere, so the file need not show any.
     """
     source = os.fspath(path)
     with placed_at(source):
-        return _structure(read_entry(source), assembly, source)
+        structure = structure_of(read_entry(source), source, assembly)
+    bases = structure.atoms.names[structure.residues.is_nucleotide[structure.atoms.residues]]
+    if len(bases) and "N1" not in bases and not (pairs_are_given or len(structure.base_pairs)):
+        logger.warning("%s: no base pairs: the file has no table of them and no bases", source)
+    return structure
 
 
 def read_entry(source: str) -> Entry:
     """What a file of any format says, with its ligands and its own names."""
+    with placed_at(source):
+        entry = _parsed(source)
+    sizes = np.abs(entry.records.positions).max(axis=1)
+    with placed_at(source, int(entry.records.lines[sizes.argmax()]) or None):
+        check_coordinates(entry.records.positions[sizes.argmax()])
+    return entry
+
+
+def warn_of_later_models(entry: Entry, source: PathLike) -> None:
+    if entry.model_count > 1:
+        logger.warning("%s: reading the first of %d models", source, entry.model_count)
+
+
+def _parsed(source: str) -> Entry:
     text = read_text(source)
     if _XML.match(text):
         del text
@@ -50,10 +72,9 @@ def read_entry(source: str) -> Entry:
     return read_pdb(text, source)
 
 
-def _structure(entry: Entry, assembly: str | None, source: str) -> Structure:
+def structure_of(entry: Entry, source: str, assembly: str | None = None) -> Structure:
     placements = None if assembly is None else placements_of(str(assembly), entry.assemblies)
-    if entry.model_count > 1:
-        logger.warning("%s: reading the first of %d models", source, entry.model_count)
+    warn_of_later_models(entry, source)
     monomers, records, owners = select_polymers(entry, source)
     atoms = _atoms(records, owners, monomers)
     residues = _residues(monomers, records, owners, entry, source)
@@ -71,7 +92,7 @@ def _structure(entry: Entry, assembly: str | None, source: str) -> Structure:
         links = {kind: built.pairs_within_copies(rows) for kind, rows in links.items()}
     elif joins_copies.any():
         logger.warning("%s: some bases pair with a symmetry mate; ask for an assembly", source)
-    base_pairs = listed if len(pairs) else _unlisted_pairs(atoms, residues, source)
+    base_pairs = listed if len(pairs) else find_base_pairs(atoms, residues)
     return Structure(atoms, residues, np.unique(np.sort(base_pairs), axis=0), source, links)
 
 
@@ -186,10 +207,3 @@ def _listed_pairs(
     warn(source, "left out the listed base pairs whose nucleotides are missing", lost)
     pairs = np.array(found, dtype=np.int64).reshape(-1, 4)
     return pairs[:, :2], pairs[:, 2].astype(bool), pairs[:, 3]
-
-
-def _unlisted_pairs(atoms: Atoms, residues: Residues, source: str) -> Ints:
-    in_nucleotides = atoms.names[residues.is_nucleotide[atoms.residues]]
-    if len(in_nucleotides) and "N1" not in in_nucleotides:
-        logger.warning("%s: no base pairs: the file has no table of them and no bases", source)
-    return find_base_pairs(atoms, residues)

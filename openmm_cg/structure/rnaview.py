@@ -12,9 +12,10 @@ from openmm_cg.structure.tables import Residues
 
 _BEGIN, _END = "BEGIN_base-pair", "END_base-pair"
 _ROW = re.compile(
-    r"(?P<serial1>\d+)_(?P<serial2>\d+),\s*(?P<chain1>\S*):\s*(?P<number1>-?\d+)\s+"
-    r"(?P<bases>\S-\S)\s+(?P<number2>-?\d+)\s+(?P<chain2>\S*):\s*"
-    r"((syn\s+)*stacked|(?P<edges>\S/\S)\s+(?P<orientation>cis|tran))(?P<remarks>.*)"
+    r"(?P<serial1>\d{1,9})_(?P<serial2>\d{1,9}),\s*(?P<chain1>\S*):\s*(?P<number1>-?\d{1,9})\s+"
+    r"(?P<bases>\S-\S)\s+(?P<number2>-?\d{1,9})\s+(?P<chain2>\S*):\s*"
+    r"((syn\s+)*stacked|(?P<edges>\S/\S)\s+(?P<orientation>cis|tran))(?P<remarks>.*)",
+    re.IGNORECASE,
 )
 _WATSON_CRICK_EDGES = ("+/+", "-/-", "W/W")
 
@@ -35,31 +36,32 @@ class Contact:
     @property
     def is_watson_crick(self) -> bool:
         """Whether it is a cis pair of two Watson-Crick edges, as in a helix. G-U is one."""
-        return self.is_base_pair and self.is_cis and self.edges in _WATSON_CRICK_EDGES
+        return self.is_base_pair and self.is_cis and self.edges.upper() in _WATSON_CRICK_EDGES
 
 
 def is_rnaview(path: PathLike) -> bool:
-    return _BEGIN in read_text(path)
+    return _BEGIN.lower() in read_text(path).lower()
 
 
 def read_rnaview(path: PathLike, residues: Residues) -> list[Contact]:
     """The contacts between these residues. Bases that are only stacked have none."""
     lines = [line.strip() for line in read_text(path).split("\n")]
-    if _BEGIN not in lines or _END not in lines[lines.index(_BEGIN) :]:
+    marks, begin, end = [line.lower() for line in lines], _BEGIN.lower(), _END.lower()
+    if begin not in marks or end not in marks[marks.index(begin) :]:
         raise InputError(
             f"there is no list from {_BEGIN} to {_END}", "Give RNAView's whole .out file.", path
         )
-    start = lines.index(_BEGIN) + 1
+    start = marks.index(begin) + 1
     nucleotides = np.flatnonzero(residues.is_nucleotide)
     contacts = []
-    for number, line in enumerate(lines[start : lines.index(_END, start)], start=start + 1):
+    for number, line in enumerate(lines[start : marks.index(end, start)], start=start + 1):
         row = _ROW.fullmatch(line)
         try:
             if line and not row:
                 raise InputError("this is not a base pair as RNAView writes it", "Run it again.")
             if row and row["edges"]:
                 first, second = (_residue(row, side, residues, nucleotides) for side in (1, 2))
-                is_cis, is_pair = row["orientation"] == "cis", "!" not in row["remarks"]
+                is_cis, is_pair = row["orientation"].lower() == "cis", "!" not in row["remarks"]
                 contacts.append(
                     Contact((first, second), row["bases"], row["edges"], is_cis, is_pair)
                 )
@@ -70,7 +72,7 @@ def read_rnaview(path: PathLike, residues: Residues) -> list[Contact]:
 
 def _residue(row: re.Match[str], side: int, residues: Residues, nucleotides: Ints) -> int:
     chain, number = row[f"chain{side}"], int(row[f"number{side}"])
-    base = row["bases"].split("-")[side - 1].upper()
+    base = row["bases"][::2][side - 1].upper()
     matches = nucleotides[residues.numbers[nucleotides] == number]
     if chain:
         matches = matches[residues.chains[matches] == chain]

@@ -63,7 +63,7 @@ def test_a_topology_in_redmds_style(tool):
         ('x="3.8"', 'x="3,8"', "a.txml:4: x of TAIL has a comma"),
         ('id="4"', 'id="3"', "a.txml:7: a second ATOM"),
         ("<TAIL", "<LOOP", "a.txml:4: unknown tag"),
-        ('resSeq="7"', 'resseq="7"', "'resSeq'"),
+        ('resSeq="7"', 'resSeg="7"', "'resSeq'"),
         ('label="atoms"', 'label="openmm-cg txml version 2"', "Upgrade"),
     ],
 )

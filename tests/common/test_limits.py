@@ -1,6 +1,7 @@
 import gzip
 import os
 import random
+import threading
 import tracemalloc
 
 import pytest
@@ -50,10 +51,19 @@ def pipe():
     os.close(reading)
 
 
-def test_a_pipe_can_be_read_once(pipe):
-    assert read_text(pipe) == "some text"
-    with pytest.raises(InputError, match="read twice"):
-        read_text(pipe)
+def test_a_pipe_can_be_read_twice(pipe):
+    assert read_text(pipe) == read_text(pipe) == "some text"
+
+
+def test_a_named_pipe_gives_what_was_last_written(tmp_path):
+    os.mkfifo(path := tmp_path / "pipe")
+    for text in ("first", "second"):
+        writer = threading.Thread(target=path.write_text, args=[text])
+        writer.start()
+        while read_text(path) != text:  # until the writer has come
+            assert text == "second"
+        writer.join()
+        assert read_text(path) == text
 
 
 def test_a_pipe_has_the_same_limit(pipe, monkeypatch):

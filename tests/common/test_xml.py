@@ -12,6 +12,14 @@ def test_a_stale_declaration_does_no_harm(tmp_path, encoding):
     assert (child.get("unit"), line_of(child)) == ("Å", 4)
 
 
+@pytest.mark.parametrize(("encoding", "name"), [("windows-1250", "Łódź"), ("GBK", "蛋白")])
+def test_a_declared_code_page_is_used(tmp_path, encoding, name):
+    text = f'<?xml version="1.0" encoding="{encoding}"?><a file="{name}"/>'
+    for content in (text.encode(encoding), text.encode()):
+        (tmp_path / "file").write_bytes(content)
+        assert read_xml(tmp_path / "file").get("file") == name
+
+
 def test_malformed_xml_names_the_line(tmp_path):
     (tmp_path / "file").write_text("<a>\n<b>\n</a>")
     with pytest.raises(InputError, match="not well-formed") as caught:

@@ -11,6 +11,7 @@ import numpy as np
 
 from openmm_cg.common.arrays import Bools, Floats, Ints
 from openmm_cg.common.errors import InputError
+from openmm_cg.common.saved import expect, refusing_damage
 from openmm_cg.common.text import parse_float, read_text
 from openmm_cg.common.units import KCAL
 
@@ -18,6 +19,7 @@ logger = logging.getLogger(__name__)
 
 _FORMAT = "openmm-cg ensemble"
 _VERSION = 1
+_LARGEST = 10**12
 _RESTORE = "Restore the file as the run wrote it."
 
 
@@ -78,17 +80,19 @@ def _read_ensemble(path: Path) -> dict[str, Any]:
     if not path.is_file():
         remedy = "Give the folder of a replica exchange, which `replica_dir` names."
         raise InputError("there is no ensemble.json here", remedy, path.parent)
-    try:
-        content = json.loads(read_text(path))
-    except json.JSONDecodeError as error:
-        raise InputError(f"this is not JSON ({error.msg})", _RESTORE, path, error.lineno) from None
+    with refusing_damage("this is not JSON that we can read", _RESTORE, path):
+        try:
+            content = json.loads(read_text(path))
+        except json.JSONDecodeError as error:
+            problem = f"this is not JSON ({error.msg})"
+            raise InputError(problem, _RESTORE, path, error.lineno) from None
     if not isinstance(content, dict) or content.get("format") != _FORMAT:
         raise InputError("this does not describe an ensemble of ours", _RESTORE, path)
     version = content.get("version")
     if isinstance(version, int) and version > _VERSION:
         problem = f"the format has version {version}, and this program reads up to {_VERSION}"
         raise InputError(problem, "Upgrade openmm-cg.", path)
-    with suppress(KeyError, TypeError, ValueError):
+    with refusing_damage("an entry is missing, or is not a positive number", _RESTORE, path):
         states = content["states"]
         hamiltonians = [
             (each.get("weights") or {}, each.get("parameters") or {}) for each in states
@@ -99,12 +103,13 @@ def _read_ensemble(path: Path) -> dict[str, Any]:
             "temperatures": np.array([float(each["temperature"]) for each in states]),
             "counts": np.array([int(each["count"]) for each in states]),
         }
-        if states and version == _VERSION and all(np.all(v > 0) for v in ensemble.values()):
-            return ensemble | {
-                "frame_period": int(content["frame_period"] or 0),
-                "hamiltonians_differ": any(each != hamiltonians[0] for each in hamiltonians),
-            }
-    raise InputError("an entry is missing, or is not a positive number", _RESTORE, path)
+        expect(states and version == _VERSION)
+        expect(all(np.all((value > 0) & (value < _LARGEST)) for value in ensemble.values()))
+        expect(0 <= (frame_period := int(content["frame_period"] or 0)) < _LARGEST)
+        return ensemble | {
+            "frame_period": frame_period,
+            "hamiltonians_differ": any(each != hamiltonians[0] for each in hamiltonians),
+        }
 
 
 def _by_exchange(path: Path, names: list[str], trajectories: int, period: int) -> Floats:
@@ -125,12 +130,13 @@ def _read_swaps(path: Path, state_count: int, last_step: int) -> Ints:
     rows = _read_table(path, ["step", "first_state", "second_state", "accepted"])
     valid = np.isin(rows[:, 1:3], np.arange(state_count)).all(1) & np.isin(rows[:, 3], (0, 1))
     _refuse(~valid, "a swap needs two states of the ensemble, then 0 or 1", path)
+    _refuse(rows[:, 0] < 0, "the step is negative", path)
     return rows[rows[:, 0] <= last_step].astype(np.int64)
 
 
 def _read_table(path: Path, names: list[str]) -> Floats:
     header, *lines = read_text(path).split("\n")
-    if [name.strip() for name in header.split(",")] != names:
+    if [name.strip().lower() for name in header.split(",")] != names:
         raise InputError(f"the header is not '{','.join(names)}'", _RESTORE, path, 1)
     # A line without its end may have lost digits, and still look like numbers.
     if lines and lines.pop().strip():

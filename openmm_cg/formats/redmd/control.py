@@ -5,19 +5,21 @@ import re
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
 from openmm_cg.common.errors import InputError, placed_at, unknown
+from openmm_cg.common.lines import contradiction, numbered_lines, quoted, split_words
 from openmm_cg.common.text import find_input, read_text
 from openmm_cg.formats.redmd.keywords import SPELLINGS, Keyword
 
 logger = logging.getLogger(__name__)
 
 _COMMENT_MARKS = ("#", "*", "//")
-_WORD = re.compile(r"""  "([^"]+)"  |  '([^']+)'  |  (\S+)  """, re.VERBOSE)
 # After a number, these are more likely meant as part of it than as a comment.
 _MISLEADING_COMMENT = re.compile(r"[0-9]{3}|\[?[fn]s\]?")
+_FILE_NAME = re.compile(r".*\w\.[A-Za-z]\w+")
 _ANY_CASE = {spelling.lower(): keyword for spelling, keyword in SPELLINGS.items()}
 
 
@@ -36,9 +38,9 @@ class ControlFile:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._entries: dict[str, _Entry] = {}
-        for line, words in _statements(read_text(path)):
+        for line, text in _statements(read_text(path)):
             try:
-                self._add(line, words)
+                self._add(line, text)
             except InputError as error:
                 raise error.at(path, line) from None
 
@@ -88,8 +90,8 @@ class ControlFile:
             if needs and not asks_nothing and not any(map(self.get, needs)):
                 self.warn(name, f"has no effect without {' or '.join(needs)}")
 
-    def _add(self, line: int, words: list[str]) -> None:
-        spelling, *rest = words
+    def _add(self, line: int, statement: str) -> None:
+        spelling, *rest = split_words(statement)
         keyword = _ANY_CASE.get(spelling.lower())
         if "=" in spelling or (rest and rest[0].startswith("=")):
             raise InputError(
@@ -99,31 +101,36 @@ class ControlFile:
             raise unknown("keyword", spelling, SPELLINGS)
         if not rest or rest[0].startswith("#") or rest[0] in _COMMENT_MARKS:
             raise InputError(f"'{spelling}' has no value", f"Give {keyword.meaning} after it.")
-        text = f"{spelling} {_quoted(rest[0])}"
+        text = f"{spelling} {quoted(rest[0])}"
         entry = _Entry(keyword, keyword.parse(rest[0], spelling), line, text)
+        if isinstance(entry.value, Path):
+            _check_path(statement.removeprefix(spelling).lstrip(), rest)
         earlier = self._entries.setdefault(keyword.name, entry)
         if earlier.value != entry.value:
-            raise InputError(
-                f"'{entry.text}' contradicts '{earlier.text}' on line {earlier.line}",
-                "Remove one of them.",
-            )
+            raise contradiction(entry.text, earlier.text, earlier.line)
         if rest[1:] and rest[0][-1].isdigit() and _MISLEADING_COMMENT.fullmatch(rest[1]):
             self.warn(keyword.name, f"is followed by '{rest[1]}', which is read as a comment")
 
 
 def is_control_file(text: str) -> bool:
-    return any(words[0].lower().split("=")[0] in _ANY_CASE for _, words in _statements(text))
+    names = (re.split(r"[\s=]", line, maxsplit=1)[0] for _, line in _statements(text))
+    return any(name.lower() in _ANY_CASE for name in names)
 
 
-def _quoted(word: str) -> str:
-    if len(word.split()) == 1:
-        return word
-    return f"'{word}'" if '"' in word else f'"{word}"'
+def _check_path(written: str, words: list[str]) -> None:
+    """What follows a value is a comment, so a name with blanks would silently lose its end."""
+    name, *rest = words
+    if not written.startswith(name):
+        return  # It is in quotes.
+    if name.startswith(('"', "'", "\u201c")):
+        raise InputError(f"the quote of {name} is not closed", "Put the name between two quotes.")
+    comment = list(takewhile(lambda word: not word.startswith((*_COMMENT_MARKS, "!", "(")), rest))
+    if comment and not Path(name).suffix and any(map(_FILE_NAME.fullmatch, comment)):
+        raise InputError(
+            f"'{' '.join([name, *comment])}' may be a name with blanks, or '{name}' and a comment",
+            "Put the name in quotes.",
+        )
 
 
-def _statements(text: str) -> Iterator[tuple[int, list[str]]]:
-    for line, content in enumerate(text.split("\n"), start=1):
-        # Joining files leaves byte-order marks inside, and DOS editors end a file with Ctrl-Z.
-        words = ["".join(groups) for groups in _WORD.findall(content.strip("\ufeff\x1a"))]
-        if words and not words[0].startswith(_COMMENT_MARKS):
-            yield line, words
+def _statements(text: str) -> Iterator[tuple[int, str]]:
+    return (row for row in numbered_lines(text) if not row[1].startswith(_COMMENT_MARKS))

@@ -1,6 +1,5 @@
 """Looking into .txml and .sxml files, and changing their coordinates (manual, section 8.4)."""
 
-import logging
 import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -8,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from openmm_cg.common.arrays import Floats
-from openmm_cg.common.errors import InputError, placed_at
+from openmm_cg.common.errors import InputError
 from openmm_cg.common.text import PathLike, read_text
 from openmm_cg.common.units import ANGSTROM
 from openmm_cg.formats import load
@@ -16,16 +15,15 @@ from openmm_cg.formats.coordinates import read_coordinates
 from openmm_cg.formats.redmd.nodes import BEAD_TAGS, BeadIds, Node, read_nodes
 from openmm_cg.formats.redmd.vectors import read_vectors
 from openmm_cg.model import Beads, Model
-from openmm_cg.structure.pdb import read_pdb
-
-logger = logging.getLogger(__name__)
+from openmm_cg.structure.read import read_entry, warn_of_later_models
 
 _MOST_SERIALS = 99_999
-_PDB_ATOM = re.compile(r"^(ATOM  |HETATM).{24}", re.MULTILINE)
+_PDB_ATOM = re.compile(r"^[ \t]*(ATOM\s|HETATM).{24}", re.MULTILINE | re.IGNORECASE)
 _VALUE = r""""[^"]*"|'[^']*'"""
 # Comments are matched too, so that an ATOM inside one is passed over.
 _ATOM = re.compile(
-    rf"<!--.*?-->|<!\[CDATA\[.*?]]>|<\?.*?\?>|(<ATOM(?:\s+[^\s=]+\s*=\s*(?:{_VALUE}))+)", re.DOTALL
+    rf"<!--.*?-->|<!\[CDATA\[.*?]]>|<\?.*?\?>|(<ATOM(?:\s+[^\s=]+\s*=\s*(?:{_VALUE}))+)",
+    re.DOTALL | re.IGNORECASE,
 )
 _ATTRIBUTE = re.compile(rf"([^\s=]+)\s*=\s*(?:{_VALUE})")
 _ENCODING = re.compile(rf"\A(\s*<\?xml[^>]*encoding\s*=\s*)(?:{_VALUE})")
@@ -33,7 +31,7 @@ _ENCODING = re.compile(rf"\A(\s*<\?xml[^>]*encoding\s*=\s*)(?:{_VALUE})")
 
 def find_nodes(path: PathLike, tag: str | None) -> Iterator[Node]:
     """The tags of one name, of which there must be some; or all tags."""
-    seen = set()
+    seen, tag = set(), tag and tag.upper()
     for node in read_nodes(path):
         seen.add(node.tag)
         if tag in (None, node.tag):
@@ -74,7 +72,7 @@ def _labelled_beads(atoms: Sequence[Node]) -> Beads:
         for place, atom in enumerate(atoms, start=1)
     ]
     return Beads(
-        positions=np.array([[atom.number(x) for x in "xyz"] for atom in atoms]) * ANGSTROM,
+        positions=np.array([atom.position() for atom in atoms]) * ANGSTROM,
         masses=np.zeros(len(atoms)),
         names=np.array([atom.text("name") for atom in atoms]),
         residue_names=column("resName", "UNK"),
@@ -101,7 +99,7 @@ def with_coordinates(path: PathLike, coordinates: PathLike | None) -> str:
         if not atom[1]:
             return atom[0]
         new = {x: f'{x}="{value:.12g}"' for x, value in zip("xyz", next(rows), strict=True)}
-        tag = _ATTRIBUTE.sub(lambda attribute: new.pop(attribute[1], attribute[0]), atom[1])
+        tag = _ATTRIBUTE.sub(lambda attribute: new.pop(attribute[1].lower(), attribute[0]), atom[1])
         # What is left was inherited from a GROUP.
         return " ".join([tag, *new.values()])
 
@@ -123,10 +121,8 @@ def momentum_lines(path: PathLike, momenta: PathLike) -> list[str]:
 def _pdb_vectors(path: PathLike) -> Floats | None:
     """The coordinates of every atom in the first model, if this is a PDB file."""
     text = read_text(path)
-    if not _PDB_ATOM.search(text) or "_atom_site." in text:
+    if not _PDB_ATOM.search(text) or "_atom_site." in text.lower():
         return None
-    with placed_at(path):
-        entry = read_pdb(text, str(path))
-    if entry.model_count > 1:
-        logger.warning("%s: reading the first of %d models", path, entry.model_count)
+    entry = read_entry(str(path))
+    warn_of_later_models(entry, path)
     return entry.records.positions * ANGSTROM

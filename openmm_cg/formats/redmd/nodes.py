@@ -5,14 +5,24 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from xml.sax.saxutils import quoteattr
 
+from openmm_cg.common import limits
 from openmm_cg.common.errors import InputError, placed_at
+from openmm_cg.common.lines import known_spelling
 from openmm_cg.common.text import PathLike, parse_float, parse_int, read_text
 from openmm_cg.common.xml import discard, line_of, xml_events
 
 # For the nucleosome model, these stand in place of ATOM (RedMD manual, section 8.1).
 SECONDARY_TAGS = ("HELI", "COIL", "TAIL")
 BEAD_TAGS = ("ATOM", *SECONDARY_TAGS)
-_ROOT = re.compile(r"(\s|<\?.*?\?>|<!.*?>)*+<STRUCTURE\b", re.DOTALL)
+_ROOT = re.compile(r"(\s|<\?.*?\?>|<!.*?>)*+<STRUCTURE\b", re.DOTALL | re.IGNORECASE)
+TOPOLOGY_ATTRIBUTES = {
+    *("id", "name", "x", "y", "z", "resName", "chainID", "resSeq", "iCode", "idAtom1", "idAtom2"),
+    *("serial", "altLoc", "occupancy", "tempFactor", "segID", "element", "charge"),
+    *("molId", "label", "mark", "label_entity_id", "label_asym_id"),
+    # Ours: the standard residue behind a modified one, and HELI, COIL or TAIL.
+    *("parent", "secondary"),
+}
+_SPELLINGS = {name.lower(): name for name in (*TOPOLOGY_ATTRIBUTES, "m", "idAtom3", "idAtom4")}
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,14 +42,22 @@ class Node:
         return InputError(problem, remedy, self.path, self.line)
 
     def text(self, name: str) -> str:
-        if name not in self.attributes:
+        spelling = name if name in self.attributes else known_spelling(name, self.attributes)
+        if spelling is None:
             remedy = f"It has {', '.join(self.attributes) or 'none'}."
             raise self.error(f"{self.tag} has no attribute '{name}'", remedy)
-        return self.attributes[name].strip()
+        return self.attributes[spelling].strip()
 
     def number(self, name: str, *, whole: bool = False) -> float:
         with placed_at(self.path, self.line):
             return (parse_int if whole else parse_float)(self.text(name), f"{name} of {self.tag}")
+
+    def position(self) -> list[float]:
+        """In Å."""
+        position = [self.number(axis) for axis in "xyz"]
+        with placed_at(self.path, self.line):
+            limits.check_coordinates(position)
+        return position
 
 
 class BeadIds:
@@ -68,13 +86,22 @@ def read_nodes(path: PathLike) -> Iterator[Node]:
             inherited.pop()
             discard(element)
             continue
-        own = {str(name): str(value) for name, value in element.items()}
-        molecule += element.tag == "MOLECULE"
-        node = Node(str(element.tag), own, inherited[-1] | own, molecule, path, line_of(element))
+        tag = element.tag.upper()
+        own = {_spelling(tag, str(name)): str(value) for name, value in element.items()}
+        molecule += tag == "MOLECULE"
+        node = Node(tag, own, inherited[-1] | own, molecule, path, line_of(element))
+        if len(own) < len(element.attrib):
+            raise node.error(f"{tag} has an attribute in two spellings", "Keep one of them.")
         if len(inherited) == 1 and node.tag != "STRUCTURE":
             raise node.error(f"the outermost tag is '{node.tag}'", "Give a .txml or .sxml file.")
         inherited.append(node.attributes)
         yield node
+
+
+def _spelling(tag: str, attribute: str) -> str:
+    # A formula may have a parameter M or X.
+    may_be_parameter = len(attribute) == 1 and (tag == "PAIR" or tag.endswith("_FORMULA"))
+    return attribute if may_be_parameter else _SPELLINGS.get(attribute.lower(), attribute)
 
 
 def kind_of(path: PathLike) -> str | None:

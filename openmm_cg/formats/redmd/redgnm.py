@@ -9,8 +9,10 @@ import numpy as np
 from openmm_cg.analysis.modes import normal_modes
 from openmm_cg.analysis.networks import Network, chemical_network
 from openmm_cg.builders.backbone import trace_backbone
+from openmm_cg.builders.settings_file import refuse_stray_text
 from openmm_cg.common.errors import InputError, placed_at, unknown
 from openmm_cg.common.files import make_room
+from openmm_cg.common.lines import known_spelling
 from openmm_cg.common.text import find_input, parse_float, parse_int
 from openmm_cg.common.units import ANGSTROM
 from openmm_cg.common.xml import Element, line_of, read_xml
@@ -39,7 +41,7 @@ class GnmSettings:
 
 def read_gnm_settings(path: Path) -> GnmSettings:
     root = read_xml(path)
-    if root.tag != "GNMConfigData":
+    if root.tag.lower() != "gnmconfigdata":
         raise unknown("root element", str(root.tag), ["GNMConfigData"], path, line_of(root))
     elements = _children(path, root, _REQUIRED, (*_OUTPUTS, "tempFactor"))
     try:
@@ -108,15 +110,18 @@ def _children(
     path: Path, parent: Element, required: Collection[str], optional: Collection[str] = ()
 ) -> dict[str, Element]:
     children: dict[str, Element] = {}
+    if required:
+        refuse_stray_text(parent, path)
     for child in parent:
-        tag, line = str(child.tag), line_of(child)
-        if tag not in (*required, *optional):
-            raise unknown(f"element of <{parent.tag}>", tag, [*required, *optional], path, line)
-        if children.setdefault(tag, child) is not child:
-            raise InputError(f"<{tag}> is given twice", "Remove one.", path, line)
+        tag, line = known_spelling(child.tag, known := [*required, *optional]), line_of(child)
+        if tag is None:
+            raise unknown(f"element of <{parent.tag}>", child.tag, known, path, line)
+        if (earlier := children.setdefault(tag, child)) is not child:
+            problem = f"<{tag}> is given twice, first on line {line_of(earlier)}"
+            raise InputError(problem, "Remove one.", path, line)
         attributes = ["fileName"] if tag in _WITH_FILE else []
-        for name in map(str, child.attrib):
-            if name not in attributes:
+        for place, name in enumerate(map(str, child.attrib)):
+            if place or not known_spelling(name, attributes):
                 raise unknown(f"attribute of <{tag}>", name, attributes, path, line)
         if attributes and not _file_name(child):
             raise InputError(f"<{tag}> names no file", 'Add fileName="…".', path, line)
@@ -140,7 +145,8 @@ def _mobility(path: Path, element: Element | None) -> tuple[str, range]:
 
 
 def _file_name(element: Element) -> str:
-    return element.get("fileName", "").strip()
+    """The only attribute that an element can have, in whatever case."""
+    return str(next(iter(element.values()), "")).strip()
 
 
 def _number(path: Path, element: Element, *, whole: bool = False) -> float:

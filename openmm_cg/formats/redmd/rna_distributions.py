@@ -56,8 +56,9 @@ class Survey:
 
     def _strands(self, path: Path, secondary: Path | None) -> Strands:
         if self.uses_pairs:
-            return trace_strands(read_structure(path), secondary or _rnaview_beside(path))
-        strands = trace_strands(read_structure(path))
+            secondary = secondary or _rnaview_beside(path)
+            return trace_strands(read_structure(path, pairs_are_given=bool(secondary)), secondary)
+        strands = trace_strands(read_structure(path, pairs_are_given=True))
         return replace(strands, helical_pairs=NO_PAIRS, other_pairs=NO_PAIRS)
 
     def _selections(self, strands: Strands) -> Iterator[tuple[str, Ints]]:

@@ -1,15 +1,18 @@
 """Which potential a tag stands for, where its attributes decide that."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
 from openmm_cg.common.errors import InputError, unknown
+from openmm_cg.common.limits import check_brackets
 from openmm_cg.common.text import PathLike, find_input
 from openmm_cg.formats.redmd.sxml_pot import read_pot
 from openmm_cg.formats.redmd.sxml_tags import FORMS, RESERVED, TAGS, Tag
 from openmm_cg.potentials import Formula, Potential, formula
 
 _UNITS = ("redmd", "openmm")
+_FORTRAN_EXPONENT = re.compile(r"(?<![\w.])([0-9.]+)[dD](?=[+-]?[0-9])")
 
 
 class Forms:
@@ -31,7 +34,8 @@ class Forms:
             return forms[0]
         if tag.deciding not in attributes:
             raise InputError(f"{name} has no attribute '{tag.deciding}'", "Add it.")
-        key = (name, attributes[tag.deciding].strip(), attributes.get("units", _UNITS[0]))
+        units = attributes.get("units", _UNITS[0]).strip().lower()
+        key = (name, attributes[tag.deciding].strip(), units)
         if key not in self._made:
             self._made[key] = form_with(tag, self._potential(tag, *key[1:]))
         return self._made[key]
@@ -41,6 +45,8 @@ class Forms:
             return read_pot(find_input(text, self._path))
         if units not in _UNITS:
             raise unknown("units", units, _UNITS)
+        check_brackets(text)
+        text = _FORTRAN_EXPONENT.sub(r"\1e", text)
         return formula(text, tag.potential.acts_on, in_file_units=units == _UNITS[0])
 
 

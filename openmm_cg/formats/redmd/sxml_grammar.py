@@ -1,8 +1,11 @@
 """Which tags of an .sxml file may stand where, and with which attributes."""
 
 import re
+from collections.abc import Collection
+from functools import lru_cache
 
 from openmm_cg.common.errors import InputError, unknown
+from openmm_cg.common.lines import known_spelling
 from openmm_cg.common.xml import Element
 from openmm_cg.formats.redmd.sxml_tags import (
     FORMS,
@@ -24,6 +27,7 @@ _PDBML_COLUMNS = {"label_entity_id", "label_asym_id"}
 
 _LISTED = [tag for tag in TAGS if not tag.nonbonded]
 _NONBONDED = [tag for tag in TAGS if tag.nonbonded]
+_RESERVED_IN_ANY_CASE = {name.lower() for name in RESERVED}
 _FORMULAS = {tag.name for tag in TAGS if tag.is_formula}
 
 
@@ -62,18 +66,33 @@ _CHILDREN = {
 
 def checked(element: Element, parent: str) -> tuple[str, dict[str, str]]:
     """An element's tag and attributes in our spelling, if all of them may stand in `parent`."""
-    name = element.tag
-    name = SPELLINGS.get(name, name)
+    name = _tag_name(element)
     if name not in _CHILDREN.get(parent, ()):
         raise _misplaced(name, parent)
     attributes: dict[str, str] = dict(element.items())  # type: ignore[arg-type]
-    known = _ATTRIBUTES[f"{parent}/PAIR" if name == "PAIR" else name]
-    if not known.issuperset(attributes):
-        if (parent if name == "PAIR" else name) in _FORMULAS:
-            # The formula decides which parameters there are.
-            known = known | (attributes.keys() - RESERVED)
-        attributes = _respelt(name, attributes, known)
+    kind = f"{parent}/PAIR" if name == "PAIR" else name
+    if not _ATTRIBUTES[kind].issuperset(attributes):
+        has_formula = (parent if name == "PAIR" else name) in _FORMULAS
+        attributes = _respelt(name, kind, attributes, _parameters(element) if has_formula else ())
     return name, attributes
+
+
+def _tag_name(element: Element) -> str:
+    name = element.tag.upper()
+    return SPELLINGS.get(name, name)
+
+
+def _parameters(element: Element) -> list[str]:
+    """The attributes that are left to a formula, in which case matters."""
+    energies = [
+        str(value)
+        for each in (element, *element.iterancestors())
+        for name, value in each.items()
+        if name.lower() == "energy"
+    ]
+    used = re.findall(r"\w+", " ".join(energies))
+    names = [name for name in map(str, element.attrib) if name not in RESERVED]
+    return [name for name in names if name in used or name.lower() not in _RESERVED_IN_ANY_CASE]
 
 
 def _misplaced(name: str, parent: str) -> InputError:
@@ -91,11 +110,21 @@ def _misplaced(name: str, parent: str) -> InputError:
     return unknown("tag", name, sorted(_CHILDREN.get(parent, ())))
 
 
-def _respelt(tag: str, attributes: dict[str, str], known: set[str]) -> dict[str, str]:
-    respelt = {}
+@lru_cache(maxsize=1024)
+def _spelling(kind: str, given: str) -> str | None:
+    known = _ATTRIBUTES[kind]
+    name = known_spelling(given, known)
+    name = name or SPELLINGS.get(known_spelling(given, SPELLINGS) or "")
+    return name if name in known else None
+
+
+def _respelt(
+    tag: str, kind: str, attributes: dict[str, str], parameters: Collection[str]
+) -> dict[str, str]:
+    respelt, known = {}, _ATTRIBUTES[kind]
     for given, value in attributes.items():
-        name = given if given in known else SPELLINGS.get(given, given)
-        if name not in known:
+        name = given if given in parameters else _spelling(kind, given)
+        if name is None:
             # The manual's typeface makes l0 look like 10, and E0 like EO.
             lookalike = given.replace("O", "0").replace("I0", "l0")
             raise unknown(f"{tag} attribute", given, {lookalike} & known or sorted(known))

@@ -6,7 +6,8 @@ import numpy as np
 
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError
-from openmm_cg.common.text import PathLike, parse_float, read_text
+from openmm_cg.common.lines import read_rows
+from openmm_cg.common.text import PathLike, parse_float
 from openmm_cg.common.units import ANGSTROM, KCAL
 from openmm_cg.potentials import Geometry, Tabulated, tabulated
 
@@ -17,6 +18,7 @@ _UNITS = np.array(list(_COLUMNS.values()))
 # Both leave room for numbers printed with few digits.
 _SPACING_TOLERANCE = 0.01
 _SLOPE_TOLERANCE = 0.05
+_LARGEST = 1e100  # so that a change of units and a spline cannot overflow
 
 
 def read_pot(path: PathLike) -> Tabulated:
@@ -35,15 +37,15 @@ def pot_text(table: Tabulated) -> str:
 
 def _rows(path: PathLike) -> tuple[list[int], Floats]:
     rows = {}
-    for line, text in enumerate(read_text(path).split("\n"), start=1):
-        if not (words := text.partition("#")[0].split()):
-            continue
+    for line, words in read_rows(path, "#"):
         if len(words) != len(_COLUMNS):
             raise InputError(
                 f"the row has {len(words)} columns", "Give r, E and dE/dr.", path, line
             )
         try:
             rows[line] = list(map(parse_float, words, _COLUMNS))
+            if max(map(abs, rows[line])) > _LARGEST:
+                raise InputError(f"a number is beyond {_LARGEST:g}", "Start the table further out.")
         except InputError as error:
             raise error.at(path, line) from None
     if len(rows) < 2:

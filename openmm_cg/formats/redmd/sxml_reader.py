@@ -28,6 +28,7 @@ from openmm_cg.model import Model, NonbondedTerm, Term
 
 logger = logging.getLogger(__name__)
 
+_VERSION = re.compile(r"[ \t]+".join(VERSION_LINE.split()) + r"\b[ \t]*(\S*)")
 # The factor on kTheta1·(θ - θ0)² in each reading of ANGLE_QUAR.
 _QUARTIC_FORMS = {"half": 0.5, "literal": 1.0}
 
@@ -100,10 +101,10 @@ class _Reader:
             self._add_atom(attributes, fragment)
         elif name == "PAIR":
             self.pairs.add(attributes, own)
-        elif name == "STRUCTURE":
-            self.quartic_form = attributes.pop("quarticAngles", None)
-            if self.quartic_form not in (None, *_QUARTIC_FORMS):
-                raise unknown("form of quarticAngles", str(self.quartic_form), _QUARTIC_FORMS)
+        elif name == "STRUCTURE" and "quarticAngles" in attributes:
+            self.quartic_form = attributes.pop("quarticAngles").strip().lower()
+            if self.quartic_form not in _QUARTIC_FORMS:
+                raise unknown("form of quarticAngles", self.quartic_form, _QUARTIC_FORMS)
 
     def end(self, element: Element) -> None:
         scope = self.scopes.pop()
@@ -119,9 +120,9 @@ class _Reader:
             self.pairs.close()
 
     def _add_comment(self, text: str) -> None:
-        if text.startswith(VERSION_LINE):
-            first_line, _, text = text.partition("\n")
-            version = parse_int(first_line.removeprefix(VERSION_LINE).split()[0], "the version")
+        if ours := _VERSION.match(text):
+            text = text.partition("\n")[2]
+            version = parse_int(ours[1], "the version")
             if version > FORMAT_VERSION:
                 raise InputError(
                     f"the file has format version {version}, and we read up to {FORMAT_VERSION}",
@@ -240,8 +241,6 @@ def _release_previous(element: Element) -> None:
 def _check_blank(child: Element | None, parent: Element) -> None:
     """Refuse text after `child`, or at the start of `parent`: it may be a tag that lost its `<`."""
     text = parent.text if child is None else child.tail
-    if child is not None and not isinstance(child.tag, str):
-        text = child.text  # An entity, which we do not expand.
     if text and not text.isspace():
         raise InputError(
             f"stray text '{text.strip()[:40]}' next to this tag",

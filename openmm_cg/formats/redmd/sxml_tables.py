@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable, Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
+from openmm_cg.common import limits
 from openmm_cg.common.arrays import Floats, Ints
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.text import parse_float, parse_int
@@ -57,16 +58,22 @@ class AtomTable:
             odd = min(set(properties) ^ set(self._properties))
             raise InputError(f"only some ATOMs have '{odd}'", "Give it to all of them or to none.")
         values = numbers("ATOM", attributes, ["x", "y", "z", "m", *properties])
+        limits.check_coordinates(values[:3])
         if values[3] < 0:
             raise InputError(f"the mass {attributes['m']} is negative", "Give the mass in u.")
         self._numbers.fromlist(values)
         (name,) = required("ATOM", attributes, ["name"])
         residue = attributes.get("resName", "UNK").strip()
         word = attributes.get("resSeq", str(len(self) + 1))
-        number = int(word) if word.isdecimal() else parse_int(word, "resSeq of ATOM")
+        number = (
+            int(word) if word.isdecimal() and len(word) < 10 else parse_int(word, "resSeq of ATOM")
+        )
         if abs(number) >= 2**31:
             raise InputError(f"resSeq {word} is too large", "Renumber the chain.")
         code, chain = (attributes.get(key, "").strip() for key in ("iCode", "chainID"))
+        if max(map(len, (name, residue, code, chain))) > limits.NAME_LENGTH:
+            problem = f"a name of this ATOM has more than {limits.NAME_LENGTH} characters"
+            raise InputError(problem, "Shorten it.")
         if fragment is None:
             fragment = self._guess_fragment(number, chain, molecule)
         self._labels.append((name, residue, number, code, chain, fragment, molecule))

@@ -16,6 +16,7 @@ from openmm_cg.common.units import ANGSTROM
 from openmm_cg.formats.redmd.nodes import (
     BEAD_TAGS,
     SECONDARY_TAGS,
+    TOPOLOGY_ATTRIBUTES,
     BeadIds,
     Node,
     attribute_text,
@@ -27,16 +28,9 @@ from openmm_cg.structure.chains import unique_labels
 from openmm_cg.structure.tables import run_indices, run_starts
 
 FORMAT_VERSION = 1
-_VERSION = re.compile(r"openmm-cg txml version (\d+)")
+_VERSION = re.compile(r"openmm-cg txml version (\d{1,9})")
 _BASE_PAIRS = "basePairs"
 _TAGS = ("STRUCTURE", "COMMENT", "MOLECULE", "GROUP", "BOND", *BEAD_TAGS)
-_ATTRIBUTES = {
-    *("id", "name", "x", "y", "z", "resName", "chainID", "resSeq", "iCode", "idAtom1", "idAtom2"),
-    *("serial", "altLoc", "occupancy", "tempFactor", "segID", "element", "charge"),
-    *("molId", "label", "mark", "label_entity_id", "label_asym_id"),
-    # Ours: the standard residue behind a modified one, and HELI, COIL or TAIL.
-    *("parent", "secondary"),
-}
 
 
 def builder_input(path: PathLike) -> PathLike | Structure:
@@ -60,7 +54,7 @@ def read_txml(path: PathLike) -> Structure:
         names=names,
         elements=names.astype("U1"),
         residues=np.arange(len(beads)),
-        positions=np.array([[bead.number(x) for x in "xyz"] for bead in beads]) * ANGSTROM,
+        positions=np.array([bead.position() for bead in beads]) * ANGSTROM,
         occupancies=np.array([_optional(bead, "occupancy", 1.0) for bead in beads]),
         b_factors=np.array([_optional(bead, "tempFactor", 0.0) for bead in beads]),
     )
@@ -83,8 +77,8 @@ def read_txml(path: PathLike) -> Structure:
 def _checked(node: Node) -> Node:
     if node.tag not in _TAGS:
         raise unknown("tag of a topology", node.tag, _TAGS, node.path, node.line)
-    for name in node.own.keys() - _ATTRIBUTES:
-        raise unknown(f"{node.tag} attribute", name, _ATTRIBUTES, node.path, node.line)
+    for name in node.own.keys() - TOPOLOGY_ATTRIBUTES:
+        raise unknown(f"{node.tag} attribute", name, TOPOLOGY_ATTRIBUTES, node.path, node.line)
     version = _VERSION.fullmatch(node.own.get("label", ""))
     if version and int(version[1]) > FORMAT_VERSION:
         problem = f"the file has format version {version[1]}, and we read up to {FORMAT_VERSION}"
@@ -102,7 +96,7 @@ def _connections(bonds: list[Node], beads: list[Node]) -> tuple[Bools, Ints]:
     for bond in bonds:
         first, second = sorted(ids.place(bond, name) for name in ("idAtom1", "idAtom2"))
         one, other = beads[first].attributes, beads[second].attributes
-        if bond.attributes.get("label") == _BASE_PAIRS:
+        if bond.attributes.get("label", "").lower() == _BASE_PAIRS.lower():
             if first == second or {one["name"].strip(), other["name"].strip()} != {"P"}:
                 raise bond.error("this base pair does not join two P atoms", "Correct its ids.")
             base_pairs.add((first, second))
@@ -123,6 +117,8 @@ def _optional(bead: Node, name: str, default: float) -> float:
 def _parent(bead: Node) -> str:
     declared = bead.attributes.get("parent", "")
     if declared:
+        if declared not in ("N", "UNK") and chemistry.standard_parent(declared) != declared:
+            raise bead.error(f"the parent '{declared}' is no standard residue", "Name one, as MET.")
         return declared
     name = bead.text("name")
     parent = chemistry.parent_of(bead.text("resName"), {name}, "", among_thymines=False)
@@ -130,7 +126,7 @@ def _parent(bead: Node) -> str:
 
 
 def _secondary(bead: Node) -> str:
-    word = bead.attributes.get("secondary", "") if bead.tag == "ATOM" else bead.tag
+    word = bead.attributes.get("secondary", "").upper() if bead.tag == "ATOM" else bead.tag
     if word and word not in SECONDARY_TAGS:
         raise unknown("secondary structure", word, SECONDARY_TAGS, bead.path, bead.line)
     return word if bead.text("name") == "CA" else ""

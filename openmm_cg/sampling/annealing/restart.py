@@ -2,15 +2,14 @@
 
 import io
 import json
-import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from openmm_cg.common.errors import InputError
 from openmm_cg.common.files import replace_file
+from openmm_cg.common.saved import expect, expect_fields, read_archive, refusing_damage
 from openmm_cg.sampling.annealing.bank import Bank, Conformation
 from openmm_cg.sampling.annealing.search import Progress
 from openmm_cg.simulation.checkpoint import check_version
@@ -44,24 +43,22 @@ class Restart:
 
     @classmethod
     def read(cls, path: Path) -> "Restart":
-        try:
-            with np.load(io.BytesIO(path.read_bytes()), allow_pickle=False) as archive:
-                arrays = dict(archive)
-            header = json.loads(arrays["header"].tobytes())
-            check_version(header["version"], FORMAT_VERSION, path)
-            fields = header["progress"] | {name: _bank(arrays, name) for name in _BANKS}
-            return cls(Progress(**fields), header["identity"], header["sizes"])
-        except InputError:
-            raise
-        except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
-            raise InputError(
-                "this is no restart file of a search, or a damaged one",
-                "Start afresh; the earlier output is then kept as a backup.",
-                path,
-            ) from None
+        problem = "this is no restart file of a search, or a damaged one"
+        remedy = "Start afresh; the earlier output is then kept as a backup."
+        with refusing_damage(problem, remedy, path):
+            header, arrays = read_archive(path)
+            check_version(header.pop("version"), FORMAT_VERSION, path)
+            expect(header.pop("format") == _FORMAT)
+            counts = header.pop("progress")
+            expect_fields(counts, Progress)
+            expect_fields(header, cls)
+            expect(all(value >= 0 for value in [*counts.values(), *header["sizes"].values()]))
+            fields = counts | {name: _bank(arrays, name) for name in _BANKS}
+            return cls(Progress(**fields), **header)
 
 
 def _bank(arrays: dict[str, Any], name: str) -> Bank:
+    expect(arrays[f"{name}/is_used"].shape == (arrays[f"{name}/energy"].size,))
     rows = zip(*(arrays[f"{name}/{column}"] for column in _COLUMNS), strict=True)
     members = [Conformation(positions, float(energy), angles) for positions, energy, angles in rows]
     return Bank(members, arrays[f"{name}/is_used"].tolist())

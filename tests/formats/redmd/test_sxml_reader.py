@@ -153,7 +153,6 @@ def test_a_second_nonbonded_tag_adds_a_term(load):
     ("old", "new", "line", "message"),
     [
         ("<BOND ", "<BONDS ", 18, "unknown tag 'BONDS'.*'BOND'"),
-        ("<BOND ", "<bond ", 18, "unknown tag 'bond'.*'BOND'"),
         ("NLMORSE", "NL_MORSE", 5, "unknown tag 'NL_MORSE'.*'NLMORSE'"),
         ("NLMORSE", "MORSE", 5, "MORSE cannot stand in NONBONDED"),
         ("STRUCTURE", "PROTOCOL", 2, "starts with STRUCTURE"),
