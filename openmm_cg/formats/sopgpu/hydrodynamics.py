@@ -20,6 +20,9 @@ def read_noise(config: Config, topology: Topology) -> Noise:
             "hi_on", "'hi_on' conflicts with 'minimization'", "Switch one of them off."
         )
     kind = _kind(config)
+    if kind != "cholesky" and not config.get("hi_a"):
+        remedy = "Give a radius above 0, or switch 'hi_on' off."
+        raise config.error("hi_a", f"'hi_a' is 0, which leaves {kind} noise no coupling", remedy)
     for other, names in _OPTIONS.items():
         for name in names:
             if other != kind and name in config:

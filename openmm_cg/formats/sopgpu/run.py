@@ -4,6 +4,8 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.lines import numbered_lines
@@ -29,8 +31,9 @@ _CUTOFFS = ("pairs_cutoff", "pairlist_cutoff", "pairs_threshold")
 
 
 def is_configuration(text: str) -> bool:
-    keys = (re.split(r"[\s=]", line, maxsplit=1)[0] for _, line in numbered_lines(text))
-    return any(key.lower() in _TELLTALE_KEYWORDS for key in keys)
+    keys = {re.split(r"[\s=]", line, maxsplit=1)[0].lower() for _, line in numbered_lines(text)}
+    # With `xml` it is a RedMD control file, in which `timestep` is a mistake for `dt`.
+    return "xml" not in keys and not keys.isdisjoint(_TELLTALE_KEYWORDS)
 
 
 def read_sop_runs(path: Path, overrides: Overrides) -> list[RunSettings]:
@@ -44,6 +47,8 @@ def read_sop_runs(path: Path, overrides: Overrides) -> list[RunSettings]:
         check_copies(len(numbers), len(topology), "runs")
     sources = [config.input_path("coordinates", number) for number in numbers]
     starts = {source: read_coordinates(source, len(topology)) for source in set(sources)}
+    for source, positions in starts.items():
+        _warn_of_broken_bonds(config, topology, source, positions)
     model = _model(config, topology, starts[sources[0]])
 
     pulling, planes = protocols.read_pulling(config, model), protocols.read_planes(config, model)
@@ -95,6 +100,20 @@ def _run_numbers(config: Config) -> range:
         )
     first = config.require("firstrun", "runnum")
     return range(first, first + config.require("runnum", "firstrun"))
+
+
+def _warn_of_broken_bonds(
+    config: Config, topology: Topology, source: Path, positions: Floats
+) -> None:
+    """The run will fail before its first step, and only here is the file known."""
+    first, second = positions[topology.bonds.T]
+    strains = np.abs(np.linalg.norm(second - first, axis=1) - topology.bond_lengths)
+    for bond in topology.bonds[strains >= config.get("R_limit") * ANGSTROM][:1]:
+        config.warn(
+            "coordinates",
+            f"names {source}, where the bond of beads {bond[0]} and {bond[1]} is beyond 'R_limit'. "
+            "Check that it belongs to this topology",
+        )
 
 
 def _model(config: Config, topology: Topology, positions: Floats) -> Model:

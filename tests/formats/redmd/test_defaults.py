@@ -9,10 +9,10 @@ import openmm_cg as cg
 from openmm_cg.formats.redmd.keywords import KEYWORDS
 from openmm_cg.formats.runs import read_run
 from openmm_cg.simulation import Overrides
-from support.runs import LANGEVIN, NVE, spring_chain, write_control
+from support.runs import NVE, spring_chain, write_control
 
 BD = {"langevin": None, "gamma": None, "BD": "yes", "hradius": 2}
-# The changes to `LANGEVIN` that turn on each switch which a keyword needs.
+# The changes to the usual file that turn on each switch which a keyword needs.
 TURNED_ON = {
     "NVE": NVE,
     "BD": BD,
@@ -31,7 +31,7 @@ def settings(changes):
 
 @pytest.mark.parametrize(
     "keyword",
-    [each for each in KEYWORDS if each.default and each.name not in LANGEVIN],
+    [each for each in KEYWORDS if each.default not in (None, "no")],
     ids=lambda keyword: keyword.name,
 )
 def test_writing_the_default_changes_nothing(keyword, tmp_path, monkeypatch):

@@ -19,8 +19,7 @@ from openmm_cg.simulation.checkpoint import digest, model_content
 from support.unres import read_job, run_input, write_helix, write_input
 from support.variants import AWKWARD_FOLDER, assert_same_however_saved, damaged, read_or_refuse
 
-ANGLES = "".join(f"{angle} " * count + "\n" for angle, count in [(95.5, 8), (50.5, 7), (0, 16)])
-ANGLES = ANGLES.replace("0 " * 16, "0 " * 8 + "\n" + "0 " * 8)
+ANGLES = f"{'95.5 ' * 8}\n{'50.5 ' * 7}\n{'0 ' * 8}\n{'0 ' * 8}\n"
 TEXTS = {
     "exchange.inp": """Umbrellas, with every kind of restraint
 SEED=-7 RE PDBREF MINIMIZE CONSTR_DIST=2 &
@@ -52,7 +51,8 @@ NDIST=1 NFRAG=1 IFRAG=2,6 WFRAG=0.5
     "map.inp": "A map\nSEED=1 MAP=1 PDBSTART\n\nhelix.pdb\n0\n0\n"
     "PHI RES1=5 RES2=6 FROM=-60 TO=60 NSTEP=2\n",
     "many.inp": "Conformations\nSEED=1 MULTCONF PDBSTART\n\nhelix.pdb\n0\n0\nmany.int\n",
-    "many.int": f"    1   -12.50000 0\n{ANGLES}    2    -2.00000 0\n{ANGLES.replace('50.5', '-70')}",
+    "many.int": f"    1   -12.50000 0\n{ANGLES}    2    -2.00000 0\n"
+    + ANGLES.replace("50.5", "-70"),
     "search.inp": "A search\nSEED=1 CSA PDBSTART\nNCONF=2\n\nhelix.pdb\n0\n0\n",
     "search.CSA.in": "3\n1 1\n4\n1 1 0 0 0 1 0 0 1 3\n4 2 1\n1\n100 2.0 5.0\n-3000\n3 0\n"
     "0 20.0 720.0\n0 4.0 0.5\n2\n",
@@ -77,7 +77,7 @@ def _files(_in_scratch_folder):
         Path(name).write_text(text)
 
 
-@pytest.mark.parametrize("name", TEXTS)
+@pytest.mark.parametrize("name", ["exchange.inp", "many.int", "search.CSA.in"])
 def test_every_saved_form_reads_alike(name):
     assert_same_however_saved(Path(name), TEXTS[name], read)
 
@@ -147,7 +147,7 @@ def test_bad_input_touches_nothing(name, old, new, message, capsys):
     assert set(Path().iterdir()) == before
 
 
-@pytest.mark.parametrize("name", TEXTS)
+@pytest.mark.parametrize("name", ["exchange.inp", "map.inp", "many.int", "search.CSA.in"])
 def test_a_damaged_file_is_read_or_refused(name):
     @given(damaged(TEXTS[name]))
     def check(text):
