@@ -6,7 +6,7 @@ from openmm import unit
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.units import Quantity
-from openmm_cg.integrators.base import ThermalIntegrator, magnitude, magnitudes
+from openmm_cg.integrators.base import ThermalIntegrator, magnitude, values_by_bead
 
 WATER_VISCOSITY = 1.002e-3 * unit.pascal * unit.second  # at 20 °C
 
@@ -14,9 +14,10 @@ WATER_VISCOSITY = 1.002e-3 * unit.pascal * unit.second  # at 20 °C
 class ErmakMcCammonIntegrator(ThermalIntegrator):
     """Δx = μ·F·dt + √(2·kT·μ·dt)·g, without hydrodynamic interactions (RedMD manual, 6.4).
 
-    Give either hydrodynamic `radii`, for μ = 1/(6π·viscosity·radius), or the `mobility` μ itself:
-    one value for all beads, or exactly one for each, which OpenMM does not check. Velocities are
-    neither read nor changed.
+    `temperature` is in K and `step_size` in ps. Give either hydrodynamic `radii` (nm), for
+    μ = 1/(6π·viscosity·radius), or the `mobility` μ itself (ps/u): one value for all beads, or
+    exactly one for each, which plain OpenMM does not check. `viscosity` is in u/nm/ps, or a
+    Quantity such as Pa·s, and is water's by default. Velocities are neither read nor changed.
 
     Masses play no part, except that a bead without one is fixed, and that OpenMM shares out the
     corrections of constraints by mass. So with constraints, make the masses proportional to 1/μ.
@@ -36,7 +37,7 @@ class ErmakMcCammonIntegrator(ThermalIntegrator):
             raise InputError("Brownian dynamics needs radii or a mobility", "Give one of the two.")
         if mobility is None:
             mobility = stokes_mobility(radii, viscosity)
-        self._add_mobility(magnitudes(mobility, unit.picosecond / unit.dalton, "mobility").ravel())
+        self._add_mobility(values_by_bead(mobility, unit.picosecond / unit.dalton, "mobility"))
         self.addComputePerDof("x", "x + mobility*dt*f + sqrt(2*kT*mobility*dt)*gaussian")
         self.addConstrainPositions()
         self.setKineticEnergyExpression("0")
@@ -51,10 +52,11 @@ class ErmakMcCammonIntegrator(ThermalIntegrator):
 
 
 def stokes_mobility(radii: Quantity, viscosity: Quantity) -> Floats:
+    """1/(6π·viscosity·radius), in ps/u."""
     if unit.is_quantity(viscosity) and viscosity.unit.is_compatible(WATER_VISCOSITY.unit):
         viscosity = viscosity * unit.AVOGADRO_CONSTANT_NA  # OpenMM's masses are per mole.
     eta = magnitude(viscosity, unit.dalton / unit.nanometer / unit.picosecond, "viscosity")
-    drag = 6 * np.pi * eta * magnitudes(radii, unit.nanometer, "hydrodynamic radius")
+    drag = 6 * np.pi * eta * values_by_bead(radii, unit.nanometer, "hydrodynamic radius")
     if not drag.all():
         raise InputError("a hydrodynamic radius or the viscosity is 0", "Give values above 0.")
     return np.asarray(1 / drag)

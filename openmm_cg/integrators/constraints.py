@@ -6,6 +6,7 @@ import openmm
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import SimulationError
 from openmm_cg.common.units import plain
+from openmm_cg.jit.reading.system import masses_of
 
 _LENGTH_TOLERANCE = 1e-9  # nm
 _MOST_ITERATIONS = 100
@@ -17,9 +18,7 @@ class RigidBonds:
     """Corrections are shared out by inverse mass, or evenly among the beads that can move."""
 
     def __init__(self, system: openmm.System, *, by_mass: bool = True) -> None:
-        masses = np.array(
-            [plain(system.getParticleMass(bead)) for bead in range(system.getNumParticles())]
-        )
+        masses = masses_of(system)
         self.moves = masses > 0
         self._weights = self.moves / np.where(self.moves & by_mass, masses, 1)
         rows = list(map(system.getConstraintParameters, range(system.getNumConstraints())))

@@ -3,7 +3,7 @@
 from openmm import unit
 
 from openmm_cg.common.units import Quantity
-from openmm_cg.integrators.base import ThermalIntegrator, magnitude, magnitudes
+from openmm_cg.integrators.base import ThermalIntegrator, magnitude, values_by_bead
 
 
 class _LangevinIntegrator(ThermalIntegrator):
@@ -15,15 +15,19 @@ class _LangevinIntegrator(ThermalIntegrator):
         self.setFriction(friction)
 
     def getFriction(self) -> Quantity:
+        """The collision rate, in 1/ps."""
         return self.getGlobalVariableByName("friction") / unit.picosecond
 
     def setFriction(self, friction: Quantity) -> None:
+        """Set the collision rate (1/ps), which may be done during a run."""
         rate = magnitude(friction, unit.picosecond**-1, "friction")
         self.setGlobalVariableByName("friction", rate)
 
 
 class BBKIntegrator(_LangevinIntegrator):
     """The Langevin scheme of Brünger, Brooks and Karplus (RedMD manual, 6.3).
+
+    `temperature` is in K, the collision rate `friction` in 1/ps, and `step_size` in ps.
 
     The random force drawn at the end of a step also acts in the first half of the next. As in any
     BBK code, the kinetic temperature at whole steps is T/(1 + friction·dt/2).
@@ -43,6 +47,8 @@ class BBKIntegrator(_LangevinIntegrator):
 class BAOABIntegrator(_LangevinIntegrator):
     """The Langevin scheme of Leimkuhler and Matthews (J. Chem. Phys. 138, 174102, 2013).
 
+    `temperature` is in K, the collision rate `friction` in 1/ps, and `step_size` in ps.
+
     At any stable step, the positions in a harmonic well have exactly Boltzmann's distribution. The
     kinetic temperature of a mode of frequency ω is T·(1 - (ω·dt/2)²) at whole steps.
     """
@@ -57,7 +63,7 @@ class BeadFrictionIntegrator(ThermalIntegrator):
 
     def __init__(self, temperature: Quantity, frictions: Quantity, step_size: Quantity) -> None:
         super().__init__(temperature, step_size)
-        rates = magnitudes(frictions, unit.picosecond**-1, "friction")
+        rates = values_by_bead(frictions, unit.picosecond**-1, "friction")
         self.addPerDofVariable("friction", rates[0])
         self.setPerDofVariableByName("friction", rates[:, None].repeat(3, axis=1))
         _add_baoab_step(self)

@@ -2,16 +2,18 @@
 
 from openmm import unit
 
-from openmm_cg.common.errors import InputError
 from openmm_cg.common.units import Quantity
-from openmm_cg.integrators.base import ThermalIntegrator, magnitude
+from openmm_cg.integrators.base import ThermalIntegrator, positive_magnitude
 
 
 class NoseHooverIntegrator(ThermalIntegrator):
     """One thermostat, split as by Martyna, Tuckerman, Tobias and Klein (Mol. Phys. 87, 1117, 1996).
 
-    Its friction grows at the rate (2K - N·kT)/`bath_mass`, for N `degrees_of_freedom`. The
-    kinetic and potential energy and the variable `bath_energy` have a constant sum.
+    `temperature` is in K, `bath_mass` in kJ/mol·ps², and `step_size` in ps. `degrees_of_freedom`,
+    N, is three for each bead that has mass, less one for each constraint.
+
+    The bath's friction grows at the rate (2K - N·kT)/`bath_mass`. The kinetic energy K, the
+    potential energy and the variable `bath_energy` have a constant sum.
     """
 
     def __init__(
@@ -22,13 +24,9 @@ class NoseHooverIntegrator(ThermalIntegrator):
         degrees_of_freedom: int,
     ) -> None:
         super().__init__(temperature, step_size)
-        mass = magnitude(bath_mass, unit.kilojoule_per_mole * unit.picosecond**2, "bath's mass")
-        if mass == 0 or degrees_of_freedom < 1:
-            raise InputError(
-                "the thermostat has no mass, or no degree of freedom", "Give values above 0."
-            )
-        self.addGlobalVariable("bath_mass", mass)
-        self.addGlobalVariable("freedom", degrees_of_freedom)
+        mass_unit = unit.kilojoule_per_mole * unit.picosecond**2
+        self.addGlobalVariable("bath_mass", positive_magnitude(bath_mass, mass_unit, "bath's mass"))
+        self._add_freedom(degrees_of_freedom)
         for name in ("bath_friction", "bath_heat", "bath_energy", "twice_kinetic", "scale"):
             self.addGlobalVariable(name, 0)
         self._add_half_bath()

@@ -7,9 +7,10 @@ import numpy as np
 from openmm import CustomIntegrator
 
 from openmm_cg.common.arrays import Floats
+from openmm_cg.jit.forces.evaluator import GROUPS
 
+# As `getComputationStep` gives it: the kind, the variable that is set, and the expression.
 Statement = tuple[int, str, str]
-_ALL_GROUPS = 32
 
 
 def with_inner_steps(
@@ -21,7 +22,7 @@ def with_inner_steps(
     in its middle and not at its ends, which spares an evaluation when `splits` is even.
     """
     integrator = _with_variables_of(template)
-    integrator.setIntegrationForceGroups(set(range(_ALL_GROUPS)) - set(slow_groups))
+    integrator.setIntegrationForceGroups(set(range(GROUPS)) - set(slow_groups))
     integrator.addGlobalVariable("inner_step", 0)
     integrator.addComputeGlobal("inner_step", "0")
     integrator.beginWhileBlock(f"inner_step < {splits}")
@@ -50,7 +51,9 @@ def with_scaled_forces(template: CustomIntegrator, knots: int) -> CustomIntegrat
     for name, value in (table | {"force_scale": 1, "knot": 0}).items():
         integrator.addGlobalVariable(name, value)
     rises = (f"(scale{n + 1} - scale{n})*max(0, min(1, knot - {n}))" for n in range(knots - 1))
-    scale, has_moved = " + ".join(["scale0", *rises]), False
+    scale = " + ".join(["scale0", *rises])
+    # The scale is worked out anew before the first use of the forces after each move.
+    has_moved = False
     for kind, target, text in statements(template):
         scaled = re.sub(r"\bf\b", "(force_scale*f)", text)
         if has_moved and scaled != text:

@@ -14,12 +14,7 @@ class _ScalingIntegrator(ThermalIntegrator):
         self, temperature: Quantity, step_size: Quantity, degrees_of_freedom: int, coupling: str
     ) -> None:
         super().__init__(temperature, step_size)
-        if degrees_of_freedom < 1:
-            raise InputError(
-                f"a thermostat cannot act on {degrees_of_freedom} degrees of freedom",
-                "Count three for each bead that has mass, less one for each constraint.",
-            )
-        self.addGlobalVariable("freedom", degrees_of_freedom)
+        self._add_freedom(degrees_of_freedom)
         self.addGlobalVariable("twice_kinetic", 0)
         self.addGlobalVariable("scale", 1)
         self._add_verlet_step()
@@ -35,6 +30,7 @@ class _ScalingIntegrator(ThermalIntegrator):
 class MomentumScalingIntegrator(_ScalingIntegrator):
     """Holds the kinetic temperature at `temperature` exactly (RedMD manual, 6.2.1).
 
+    `temperature` is in K and `step_size` in ps.
     `degrees_of_freedom` is three for each bead that has mass, less one for each constraint.
     """
 
@@ -45,6 +41,7 @@ class MomentumScalingIntegrator(_ScalingIntegrator):
 class BerendsenIntegrator(_ScalingIntegrator):
     """Berendsen's weak coupling (RedMD manual, 6.2.2): dT/dt = (temperature - T)/coupling_time.
 
+    `temperature` is in K. `coupling_time` and `step_size`, which may not be longer, are in ps.
     `degrees_of_freedom` is three for each bead that has mass, less one for each constraint.
     """
 

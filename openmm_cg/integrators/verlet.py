@@ -5,7 +5,10 @@ from openmm_cg.integrators.base import Integrator
 
 
 class VelocityVerletIntegrator(Integrator):
-    """Velocity Verlet (RedMD manual, 6.1.1). Positions and velocities belong to the same time."""
+    """Velocity Verlet (RedMD manual, 6.1.1), with a `step_size` in ps.
+
+    Positions and velocities belong to the same time.
+    """
 
     def __init__(self, step_size: Quantity) -> None:
         super().__init__(step_size)
@@ -13,10 +16,10 @@ class VelocityVerletIntegrator(Integrator):
 
 
 class LeapfrogIntegrator(Integrator):
-    """Leapfrog (RedMD manual, 6.1.2). The Context's velocities lag by half a step.
+    """Leapfrog (RedMD manual, 6.1.2), with a `step_size` in ps.
 
-    As with `openmm.VerletIntegrator`, the kinetic energy is that at the time of the positions. It
-    leaves out the forces of constraints.
+    The Context's velocities lag by half a step. As with `openmm.VerletIntegrator`, the kinetic
+    energy is that at the time of the positions. It leaves out the forces of constraints.
     """
 
     def __init__(self, step_size: Quantity) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from openmm_cg.jit.prelude import Prelude
-from openmm_cg.jit.reading.system import System
+from openmm_cg.jit.reading.description import System
 
 # Rough nanoseconds of one step, and the least that repays a thread for meeting the others.
 _PER_BEAD, _PER_LISTED_BEAD, _PER_BEAD_IN_PAIR_FORCE = 15, 1.2, 60

@@ -1,7 +1,6 @@
 """Takes the steps of an OpenMM Context in compiled code."""
 
 import logging
-import secrets
 from collections.abc import Mapping
 
 import numpy as np
@@ -9,7 +8,7 @@ import openmm
 
 from openmm_cg.jit.errors import UnsupportedError
 from openmm_cg.jit.machine import ALL_GROUPS, Machine
-from openmm_cg.jit.reading.integrator import read_integrator
+from openmm_cg.jit.reading.integrator import read_integrator, seed_of
 from openmm_cg.jit.reading.standard_integrators import bath_of
 from openmm_cg.jit.reading.system import bare, read_system
 from openmm_cg.jit.state import TIME
@@ -37,9 +36,10 @@ class Engine:
         self._context, self._integrator = context, context.getIntegrator()
         self._is_custom = isinstance(self._integrator, openmm.CustomIntegrator)
         self._most_threads = threads
-        # A VerletIntegrator has no seed, and OpenMM takes 0 for "choose one".
-        self.seed = getattr(self._integrator, "getRandomNumberSeed", int)() or secrets.randbits(31)
-        self.trajectory, self.constraint_iterations = 0, 1000
+        # A job may set these three, for which an OpenMM integrator has no place.
+        self.seed = seed_of(self._integrator)
+        self.trajectory = 0
+        self.constraint_iterations = 1000
         self._step_by_openmm = self._integrator.step
         self._watches = Watch(context), Watch(self._integrator, self.step)
         self._context_calls, self._integrator_calls = (watch.calls for watch in self._watches)
@@ -55,9 +55,7 @@ class Engine:
     @property
     def is_compiled(self) -> bool:
         """Whether the System, as it is now, runs in compiled code. The methods below need that."""
-        if self._context_calls & _CHANGE_THE_SYSTEM or (
-            self._is_compiled and self._context_calls & _CHANGE_THE_BOX and not self._follow_box()
-        ):
+        if self._context_calls & _CHANGE_THE_SYSTEM or self._has_unusable_box():
             self._compile()
         return self._is_compiled
 
@@ -106,6 +104,7 @@ class Engine:
 
     def _compile(self) -> None:
         self._context_calls -= _CHANGE_THE_SYSTEM
+        # A new Machine is empty, and must read all that it would after a restored state.
         self._context_calls |= _RESTORE_A_STATE
         try:
             self._program = read_integrator(self._integrator)
@@ -121,6 +120,10 @@ class Engine:
                 "The JIT cannot compile %s; using OpenMM's %s platform.", reason, platform
             )
 
+    def _has_unusable_box(self) -> bool:
+        may_have_changed = self._is_compiled and bool(self._context_calls & _CHANGE_THE_BOX)
+        return may_have_changed and not self._follow_box()
+
     def _follow_box(self) -> bool:
         """Take up the Context's box, and tell whether the compiled code can work in it."""
         if not self._system.is_periodic:
@@ -131,6 +134,7 @@ class Engine:
         return not np.tril(vectors, -1).any()
 
     def _read_context(self) -> None:
+        """Take up what has been done to the Context since the last block of steps."""
         if self._context_calls <= _ONLY_LOOK and "step" not in self._integrator_calls:
             return
         machine, state = self._machine, self._machine.state

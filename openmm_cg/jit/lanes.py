@@ -16,8 +16,9 @@ from openmm_cg.jit.dynamics.stepper import Stepper
 from openmm_cg.jit.errors import UnsupportedError
 from openmm_cg.jit.forces.lanewise import LaneEvaluator
 from openmm_cg.jit.machine import ALL_GROUPS, entry_points
+from openmm_cg.jit.reading.description import System
 from openmm_cg.jit.reading.integrator import Program, read_integrator
-from openmm_cg.jit.reading.system import System, bare, read_system
+from openmm_cg.jit.reading.system import bare, read_system
 from openmm_cg.jit.state import TIME, LaneState
 from openmm_cg.jit.team import Team
 

@@ -12,8 +12,8 @@ from openmm_cg.jit.dynamics.stepper import Outcome, Stepper
 from openmm_cg.jit.forces.evaluator import GROUPS, Evaluator
 from openmm_cg.jit.forces.lanewise import LaneEvaluator
 from openmm_cg.jit.pacer import Pacer
+from openmm_cg.jit.reading.description import System
 from openmm_cg.jit.reading.integrator import Program
-from openmm_cg.jit.reading.system import System
 from openmm_cg.jit.state import State
 from openmm_cg.jit.team import Team
 
@@ -27,8 +27,11 @@ _LEAST_WORK_FOR_WAKING = 32
 
 
 class Machine:
+    """Knows no Context. Its `parts` fix the order of sums, and up to `threads` share them."""
+
     def __init__(self, system: System, program: Program, threads: int | None) -> None:
         cores = available_cores()
+        # In units of the least work that repays a thread.
         self._work_per_step = useful_threads(system, program.prelude)
         self._team = Team(min(threads or cores, self._work_per_step))
         self.parts = self._team.parts
@@ -67,7 +70,7 @@ class Machine:
         self.evaluator.forget_lists()
         if origin["refits"].any():
             with self.evaluator.blocks.refitting_as_at(origin):
-                self._call("energies", 0)
+                self._call("energies", 0)  # Of no force group, so it only builds the lists.
 
     def _call(self, entry: str, argument: int, workers: int | None = None) -> None:
         if workers is None:

@@ -13,7 +13,7 @@ Kernel = Callable[[Value, Draw], Value]
 
 
 class Prelude(ABC):
-    """Runs before each step of the integrator whose attribute `prelude` it is.
+    """Runs before each step of the integrator whose attribute `_prelude` it is.
 
     It finds positions and forces in the State, and may set the integrator's variables there.
     """
@@ -26,4 +26,5 @@ class Prelude(ABC):
         """A rough cost, from which the number of threads follows."""
 
     @abstractmethod
-    def bind(self, state: State, team: Team) -> Kernel: ...
+    def bind(self, state: State, team: Team) -> Kernel:
+        """Set up the buffers for this State, and give what writes the code."""

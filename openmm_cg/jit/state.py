@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from openmm_cg.jit.box import Box
-from openmm_cg.jit.codegen.memory import Buffer, Pointer, padded
+from openmm_cg.jit.codegen.memory import Buffer, Pointer, in_whole_vectors, padded
 from openmm_cg.jit.codegen.values import F64, I64, LANES, Value, constants
 from openmm_cg.jit.codegen.vectors import AXES, Vec3, fold
 from openmm_cg.jit.team import Team
 
+# Global values of our own. No expression can spell a name with a blank, so these are free.
 TIME = "the time"
 # The velocity of the centre of mass.
 DRIFT = ("drift x", "drift y", "drift z")
@@ -38,6 +39,9 @@ class PerDof:
 
     def __setitem__(self, row: Value, values: Vec3) -> None:
         store_row(self.buffer + row * ROW, values)
+
+    def of_bead(self, bead: Value) -> Vec3:
+        return load_bead(self.buffer + place_in_rows(bead))
 
 
 class LanePerDof(PerDof):
@@ -67,8 +71,7 @@ class State:
         self, masses: np.ndarray, per_dof: Sequence[str], globals_: Sequence[str], team: Team
     ) -> None:
         self.beads = len(masses)
-        by_lane = np.repeat(masses, self.width)
-        by_lane = np.pad(by_lane, (0, padded(len(by_lane)) - len(by_lane)))
+        by_lane = in_whole_vectors(np.repeat(masses, self.width))
         self.rows = len(by_lane) // LANES
         self.rows_of = team.share_out(self.rows)
         self.per_dof = {name: self._storage(self.beads) for name in ("x", "v", "f", *per_dof)}

@@ -23,6 +23,8 @@ _SPINS_BEFORE_YIELDING = 200
 
 
 class Team:
+    """`run` is for Python. The methods that take or give a Value write code."""
+
     def __init__(self, parts: int) -> None:
         self.parts = parts
         self.size = Size(parts)

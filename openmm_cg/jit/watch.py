@@ -18,11 +18,13 @@ class Watch:
         self.calls: set[str] = set()
         self.step = step
         # Nothing is kept on the target itself, so that a copy of it is an ordinary object.
-        self._target = target
+        self._target = target  # Kept alive, so that no other object takes its id.
         _watches[id(target)] = self
         base = type(target)
         if base not in _subclasses.values():
-            target.__class__ = _subclasses.setdefault(base, _watched(base))
+            if base not in _subclasses:
+                _subclasses[base] = _watched(base)
+            target.__class__ = _subclasses[base]
 
 
 _watches: WeakValueDictionary[int, Watch] = WeakValueDictionary()

@@ -5,7 +5,6 @@ import pytest
 from openmm import unit
 
 import openmm_cg as cg
-from openmm_cg.integrators import BerendsenIntegrator, ErmakMcCammonIntegrator
 from support.dynamics import KT, oscillators, phase_point, thermal_velocities
 from support.runs import MASSES, POSITIONS, spring_chain
 
@@ -87,38 +86,3 @@ def test_bbk_brings_free_beads_to_the_temperature_that_is_set(simulate):
             squares.append(phase_point(simulation)[1] ** 2)
         measured = 300 * 100.0 * np.mean(squares) / KT
         assert measured == pytest.approx(kelvin / (1 + 5 * 0.02 / 2), rel=0.03)
-
-
-def test_quantities_are_converted():
-    integrator = cg.BBKIntegrator(300 * unit.kelvin, 2e3 / unit.nanosecond, 20 * unit.femtosecond)
-    assert integrator.getTemperature() / unit.kelvin == pytest.approx(300)
-    assert integrator.getFriction() * unit.picosecond == pytest.approx(2)
-    assert integrator.getStepSize() / unit.picosecond == pytest.approx(0.02)
-
-
-@pytest.mark.parametrize(
-    ("arguments", "culprit"),
-    [
-        ((-1, 2, 0.02), "temperature"),
-        ((300, 2 * unit.picosecond, 0.02), "friction"),
-        ((300, 2, float("nan")), "step size"),
-    ],
-)
-def test_impossible_arguments_are_refused(arguments, culprit):
-    with pytest.raises(cg.InputError, match=culprit):
-        cg.BBKIntegrator(*arguments)
-
-
-@pytest.mark.parametrize(
-    ("create", "message"),
-    [
-        (lambda: BerendsenIntegrator(300, 0.01, 0.02, 24), "shorter than a step"),
-        (lambda: BerendsenIntegrator(300, 1, 0.02, 0), "degrees of freedom"),
-        (lambda: ErmakMcCammonIntegrator(300, 0.02), "radii or a mobility"),
-        (lambda: ErmakMcCammonIntegrator(300, 0.02, radii=[0.3, 0]), "above 0"),
-        (lambda: ErmakMcCammonIntegrator(300, 0.02, mobility=[1, -1]), "mobility is -1"),
-    ],
-)
-def test_impossible_thermostats_and_solvents_are_refused(create, message):
-    with pytest.raises(cg.InputError, match=message):
-        create()

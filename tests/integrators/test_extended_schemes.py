@@ -5,11 +5,11 @@ import pytest
 
 import openmm_cg as cg
 from openmm_cg import integrators
-from openmm_cg.common.units import plain
 from openmm_cg.integrators.rewriting import with_inner_steps
+from support.dynamics import KT
 from support.models import chain_of
+from support.systems import velocities_of
 
-KT = 0.00831446261815324 * 300
 MASS = 100.0
 
 
@@ -30,16 +30,12 @@ def start(model, integrator, platform="Reference"):
     return simulation
 
 
-def velocities(simulation):
-    return plain(simulation.context.getState(velocities=True).getVelocities(asNumpy=True))
-
-
 def history(simulation, blocks, steps, extra=None):
     """The kinetic and the total energy."""
     rows = []
     for _ in range(blocks):
         simulation.step(steps)
-        kinetic = 0.5 * MASS * (velocities(simulation) ** 2).sum()
+        kinetic = 0.5 * MASS * (velocities_of(simulation.context) ** 2).sum()
         total = kinetic + sum(simulation.term_energies().values())
         rows.append((kinetic, total + (simulation.variable(extra) if extra else 0)))
     return np.transpose(rows)
@@ -64,9 +60,11 @@ def test_each_bead_slows_at_its_own_rate(splits):
     if splits > 1:
         integrator = with_inner_steps(integrator, splits, [0])
     simulation = start(wells(3, WELL=0.0), integrator)
-    before = velocities(simulation)
+    before = velocities_of(simulation.context)
     simulation.step(50)
-    assert velocities(simulation) == pytest.approx(before * np.exp(-0.5 * rates)[:, None])
+    assert velocities_of(simulation.context) == pytest.approx(
+        before * np.exp(-0.5 * rates)[:, None]
+    )
 
 
 @pytest.mark.parametrize(("splits", "platform"), [(4, "Reference"), (5, "Reference"), (4, "JIT")])

@@ -8,7 +8,7 @@ from typing import ClassVar
 from openmm_cg.common.errors import InputError
 from openmm_cg.integrators.hydrodynamics.lapack import Routine
 from openmm_cg.integrators.hydrodynamics.noise import Noise, Solver, Workspace
-from openmm_cg.integrators.hydrodynamics.tensor import anywhere, bead_of
+from openmm_cg.integrators.hydrodynamics.tensor import anywhere
 from openmm_cg.jit.codegen.control import loop, outlined
 from openmm_cg.jit.codegen.elementary import sqrt
 from openmm_cg.jit.codegen.memory import Buffer, Size
@@ -23,9 +23,12 @@ _LARGEST_SHARE = 0.75
 
 @dataclass(frozen=True)
 class Cholesky(Noise):
-    """Exact. The time grows as N³, and the memory as N²."""
+    """Exact noise for a `HydrodynamicIntegrator`. It has no options.
 
-    failures: ClassVar[Mapping[int, str]] = {
+    For N beads, the time of a step grows as N³, and the tensor takes 72·N² bytes.
+    """
+
+    _failures: ClassVar[Mapping[int, str]] = {
         _SINGULAR: "The mobility tensor has no Cholesky factor, as when two beads coincide"
     }
 
@@ -38,7 +41,7 @@ class Cholesky(Noise):
                 "Use Lanczos or TEA noise, whose memory grows only as the number of beads.",
             )
 
-    def bind(self, work: Workspace) -> Solver:
+    def _bind(self, work: Workspace) -> Solver:
         return _Solver(work).solve
 
 
@@ -63,7 +66,7 @@ class _Solver:
         positions = self._work.state.per_dof["x"]
         for first in loop(0, self._beads):
             for second in loop(first, self._beads):
-                separation = bead_of(positions, second) - bead_of(positions, first)
+                separation = positions.of_bead(second) - positions.of_bead(first)
                 radii = self._radii[first], self._radii[second]
                 is_own = first.equals(second)
                 scale = sqrt(radii[0] * radii[1])
@@ -81,7 +84,7 @@ class _Solver:
         work, matrix, size = self._work, self._matrix, 3 * self._beads
         for bead in loop(0, self._beads):
             for flat, vectors in ((self._force, work.force), (self._noise, work.white)):
-                for axis, component in enumerate(bead_of(vectors, bead)):
+                for axis, component in enumerate(vectors.of_bead(bead)):
                     flat[3 * bead + axis] = component
         Routine("blas", "dsymv")("L", size, 1.0, matrix, size, self._force, 1, 0.0, self._drift, 1)
         Routine("lapack", "dpotrf")("L", size, matrix, size, self._status)

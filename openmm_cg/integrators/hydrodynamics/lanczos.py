@@ -4,7 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
+from openmm import unit
+
 from openmm_cg.common.errors import InputError
+from openmm_cg.integrators.base import magnitude
 from openmm_cg.integrators.hydrodynamics.lapack import Routine
 from openmm_cg.integrators.hydrodynamics.noise import Noise, Solver, Workspace
 from openmm_cg.integrators.hydrodynamics.tensor import Tensor
@@ -23,21 +26,28 @@ _CONVERGED, _GOING_ON, _NOT_CONVERGED = 0, 1, -1
 
 @dataclass(frozen=True)
 class Lanczos(Noise):
-    """Iterates until √M times the white noise changes by less than `tolerance`, relative."""
+    """Noise for a `HydrodynamicIntegrator`, by Lanczos iteration, in memory that grows as N.
+
+    It iterates until the noise changes by less than `tolerance`, a fraction from 1e-6 to below 1.
+    """
 
     tolerance: float = 0.01
-    failures: ClassVar[Mapping[int, str]] = {
+    _failures: ClassVar[Mapping[int, str]] = {
         _NOT_CONVERGED: f"Lanczos noise did not converge in {_MOST_ITERATIONS} iterations"
     }
 
     def __post_init__(self) -> None:
-        if not _TIGHTEST_TOLERANCE <= self.tolerance < 1:
+        if (
+            not _TIGHTEST_TOLERANCE
+            <= magnitude(self.tolerance, unit.dimensionless, "tolerance")
+            < 1
+        ):
             raise InputError(
                 f"the tolerance of Lanczos noise is {self.tolerance}",
                 f"Give one from {_TIGHTEST_TOLERANCE} to below 1, such as 0.01.",
             )
 
-    def bind(self, work: Workspace) -> Solver:
+    def _bind(self, work: Workspace) -> Solver:
         return _Solver(work, self.tolerance).solve
 
 
@@ -51,9 +61,11 @@ class _Solver:
         # The system gives memory only to the vectors that are reached, usually under twenty.
         self._basis = Buffer(F64, (_MOST_ITERATIONS + 1, self._length.word))
         self._newest, self._product = PerDof(work.state.beads), PerDof(work.state.beads)
-        self._diagonal, self._beside, self._weights, self._eigenvalues, self._spoiled = (
-            Buffer(F64, _MOST_ITERATIONS + 1) for _ in range(5)
+        self._diagonal, self._beside, self._weights = (
+            Buffer(F64, _MOST_ITERATIONS + 1) for _ in range(3)
         )
+        # LAPACK overwrites both of T's diagonals, the main one with the eigenvalues.
+        self._eigenvalues, self._spoiled = (Buffer(F64, _MOST_ITERATIONS + 1) for _ in range(2))
         self._eigenvectors = Buffer(F64, _MOST_ITERATIONS**2)
         self._room, self._status = Buffer(F64, 2 * _MOST_ITERATIONS), Buffer(I32, 1)
         self._norm, self._verdict = Buffer(F64, 1), Buffer(I64, 1)
@@ -97,10 +109,8 @@ class _Solver:
     def _update_weights(self, size: Value) -> Value:
         """Set the weights to √T·e₁, and give how much they changed. Their length is √T₁₁."""
         for index in loop(0, size):
-            self._eigenvalues[index], self._spoiled[index] = (
-                self._diagonal[index],
-                self._beside[index],
-            )
+            diagonal, beside = self._diagonal[index], self._beside[index]
+            self._eigenvalues[index], self._spoiled[index] = diagonal, beside
         vectors = self._eigenvectors
         Routine("lapack", "dstev")(
             "V", size, self._eigenvalues, self._spoiled, vectors, size, self._room, self._status
@@ -112,9 +122,8 @@ class _Solver:
             for mode in loop(0, size):
                 root = sqrt(maximum(self._eigenvalues[mode], 0.0))
                 weight.value += vectors[mode * size + index] * root * vectors[mode * size]
-            change.value += (weight.value - self._weights[index]) * (
-                weight.value - self._weights[index]
-            )
+            difference = weight.value - self._weights[index]
+            change.value += difference * difference
             self._weights[index] = weight.value
         return sqrt(change.value / self._diagonal[0])
 

@@ -38,13 +38,13 @@ Solver = Callable[[Value, Value], Value]
 class Noise(ABC):
     """A frozen dataclass of a method's options."""
 
-    failures: ClassVar[Mapping[int, str]]
-    global_variables: ClassVar[tuple[str, ...]] = ()
-    per_dof_variables: ClassVar[tuple[str, ...]] = ()
+    _failures: ClassVar[Mapping[int, str]]
+    _global_variables: ClassVar[tuple[str, ...]] = ()
+    _per_dof_variables: ClassVar[tuple[str, ...]] = ()
     """What it keeps from step to step, in the integrator so that checkpoints hold it."""
 
     def check_size(self, beads: int) -> None:  # noqa: B027
         """Refuse a model that is too large."""
 
     @abstractmethod
-    def bind(self, work: Workspace) -> Solver: ...
+    def _bind(self, work: Workspace) -> Solver: ...

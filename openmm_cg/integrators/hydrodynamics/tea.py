@@ -7,9 +7,11 @@ from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
+from openmm import unit
 
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.units import Quantity, plain
+from openmm_cg.integrators.base import magnitude, magnitudes, positive_count
 from openmm_cg.integrators.hydrodynamics.noise import Noise, Solver, Workspace
 from openmm_cg.integrators.hydrodynamics.tensor import Block, Tensor
 from openmm_cg.jit.codegen.control import leave, loop, outlined, when
@@ -34,11 +36,13 @@ _NEGLIGIBLE = 1e-7
 
 @dataclass(frozen=True)
 class TEA(Noise):
-    """One product a step. Each bead's own variance is right; the covariances are only rough.
+    """Noise for a `HydrodynamicIntegrator`, by the truncated expansion of Geyer and Winter.
 
-    The mean coupling ε and what follows from it are refreshed every `period` steps. A run stops if
-    ε passes `largest_coupling`, and if `strict`, also when it passes 1 or all but vanishes. With a
-    `cutoff`, beads further apart are not coupled, unless they are among the pairs `kept`.
+    It takes one product a step. Each bead's own variance is right; the covariances are only rough.
+
+    The mean coupling ε, a pure number, is refreshed every `period` steps. A run stops if ε passes
+    `largest_coupling`, and if `strict`, also when it passes 1 or all but vanishes. Beads further
+    apart than a `cutoff` (nm) are not coupled, unless they are among `kept`, rows of two indices.
     """
 
     period: int = 1
@@ -47,16 +51,25 @@ class TEA(Noise):
     cutoff: Quantity | None = None
     kept: ArrayLike | None = None
 
-    failures: ClassVar[Mapping[int, str]] = {
+    _failures: ClassVar[Mapping[int, str]] = {
         _TOO_COUPLED: "The mean hydrodynamic coupling ε is too large for TEA",
         _UNCOUPLED: "The mean hydrodynamic coupling ε is too near to 0 for TEA",
     }
-    global_variables: ClassVar[tuple[str, ...]] = ("tea_epsilon", "tea_beta")
-    per_dof_variables: ClassVar[tuple[str, ...]] = ("tea_scale",)
+    _global_variables: ClassVar[tuple[str, ...]] = ("tea_epsilon", "tea_beta")
+    _per_dof_variables: ClassVar[tuple[str, ...]] = ("tea_scale",)
 
     def __post_init__(self) -> None:
-        if self.period < 1 or self.period != int(self.period):
-            raise InputError(f"TEA's period is {self.period}", "Give a whole number of steps.")
+        positive_count(self.period, "period of TEA")
+        if self.largest_coupling != math.inf:
+            magnitude(self.largest_coupling, unit.dimensionless, "largest coupling")
+        if self.cutoff is not None:
+            magnitude(self.cutoff, unit.nanometer, "cut-off")
+        if self.kept is not None:
+            pairs = magnitudes(self.kept, unit.dimensionless, "index of a kept bead")
+            if pairs.size and pairs.shape[1:] != (2,):
+                raise InputError(
+                    f"the pairs that TEA keeps have the shape {pairs.shape}", "Give rows of 2."
+                )
 
     def check_size(self, beads: int) -> None:
         if self.kept is not None and not np.isin(self.kept, range(beads)).all():
@@ -64,7 +77,7 @@ class TEA(Noise):
                 "a pair that TEA keeps has no such bead", f"Count from 0 to {beads - 1}."
             )
 
-    def bind(self, work: Workspace) -> Solver:
+    def _bind(self, work: Workspace) -> Solver:
         return _Solver(work, self).solve
 
 
@@ -79,6 +92,7 @@ class _Solver:
         self._period = Size(options.period)
         largest = min(options.largest_coupling, 1 if options.strict else math.inf)
         least = _NEGLIGIBLE if options.strict and work.radii.any() else 0
+        # The largest ε, and the least |x|, with which a run goes on.
         self._limits = Buffer.of(F64, [largest, least])
         self._scale = work.state.per_dof["tea_scale"]
         self._row_sums = Buffer(F64, work.state.rows)

@@ -8,10 +8,10 @@ import numpy as np
 from openmm_cg.common.arrays import Floats, Ints
 from openmm_cg.jit.codegen.control import loop, outlined, when
 from openmm_cg.jit.codegen.elementary import fast_reciprocal_sqrt, sqrt
-from openmm_cg.jit.codegen.memory import Buffer, Size, Variable, padded
+from openmm_cg.jit.codegen.memory import Buffer, Size, Variable, in_whole_vectors
 from openmm_cg.jit.codegen.values import F32, F64, I64, LANES, Value, constant, maximum, select
 from openmm_cg.jit.codegen.vectors import AXES, Vec3
-from openmm_cg.jit.state import PerDof, State, load_bead, place_in_rows
+from openmm_cg.jit.state import PerDof, State, load_bead
 from openmm_cg.jit.team import Team
 
 # The most vectors that one pass multiplies.
@@ -80,10 +80,10 @@ class Tensor:
     ) -> None:
         self._state, self._team = state, team
         self.beads, self.rows = Size(state.beads), Size(state.rows)
-        whole = np.pad(radii, (0, padded(len(radii)) - len(radii)), "edge")
+        whole = in_whole_vectors(radii, spare=radii[-1])
         self._radii = Buffer.of(F32, whole)
         # Zero in the spare lanes, which keeps those out of every result.
-        real = whole * (np.arange(len(whole)) < len(radii))
+        real = in_whole_vectors(radii)
         self.radii, self.roots = Buffer.of(F64, real), Buffer.of(F64, np.sqrt(real))
         self._contact_squares = Buffer.of(F32, (whole + whole.max()) ** 2)
         self._positions = _Columns(len(whole))
@@ -142,6 +142,7 @@ class Tensor:
                 result[row] = vector[row] + coupled
 
     def _blocks(self, row: Value) -> Iterator[tuple[Value, Block]]:
+        """Loops over all beads, and then over the row's kept pairs that lie past the cut-off."""
         positions, radii = self._positions.row(row), self._radii.vector(row * LANES)
         beads = self._state.beads_in(row)
 
@@ -185,7 +186,3 @@ class _Columns:
     def store(self, row: Value, values: Vec3) -> None:
         for axis, component in zip(self._axes, values, strict=True):
             axis[row * LANES] = component
-
-
-def bead_of(vectors: PerDof, bead: Value) -> Vec3:
-    return load_bead(vectors.buffer + place_in_rows(bead))

@@ -31,6 +31,7 @@ from openmm_cg.jit.codegen.vectors import join, piece
 _ROUNDER = 1.5 * 2**23
 _EXPONENT_BIAS = 127
 _MANTISSA_BITS = 23
+# The immediate operands by which AVX-512 instructions are told how to round.
 _CURRENT_ROUNDING, _ROUND_DOWN = 4, 9
 _LOG2_E = 1 / math.log(2)
 
@@ -163,10 +164,12 @@ def _pow(base: Value, exponent: Value) -> Value:
 
 
 def _from_c_library(function: str, args: Sequence[Value]) -> Value:
-    lanes = args[0].lanes
-    if function != "erfc" or lanes == 1:
-        return call("erfc", F64, 1, *args) if function == "erfc" else intrinsic(function, *args)
+    if function != "erfc":
+        return intrinsic(function, *args)
     # LLVM has no erfc of its own to spread over the lanes.
+    lanes = args[0].lanes
+    if lanes == 1:
+        return call("erfc", F64, 1, *args)
     results = scratch(F64, lanes)
     for lane in loop(0, lanes):
         results[lane] = call("erfc", F64, 1, args[0].lane(lane))

@@ -61,6 +61,8 @@ class Emitter:
         return reduce(lambda a, b: operation(*_in_one_precision([a, b])), scalars_first)
 
     def _power(self, base: Expr, exponent: float) -> Value:
+        """Whole and half powers by squaring, through nodes that other powers of `base` share."""
+
         def raised(to: float) -> Value:
             return self(base if to == 1 else Expr("power", (base,), to))
 
@@ -91,5 +93,6 @@ def invariants(
 
 
 def _in_one_precision(values: list[Value]) -> list[Value]:
+    """That of the widest value, and single precision if those differ."""
     kind = max(values, key=lambda value: (value.lanes, value.kind != F64)).kind
     return [value.to(kind) for value in values]

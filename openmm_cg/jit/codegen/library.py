@@ -100,6 +100,8 @@ def _compile(text: str, target: Target) -> Any:
 
 
 def _named(name: str, entry: Entry) -> Entry:
+    """`outlined` names a function by its `__qualname__`, and LLVM cannot spell a lambda's."""
+
     def body(worker: Value, argument: Value) -> Value:
         return entry(worker, argument)
 

@@ -22,11 +22,12 @@ from openmm_cg.jit.codegen.values import (
     constant,
     instruction,
     lift,
+    suffix_of,
     type_of,
 )
 
 CACHE_LINE = 64
-DTYPES = {I16: np.int16, I32: np.int32, I64: np.int64, F32: np.float32, F64: np.float64}
+_DTYPES = {I16: np.int16, I32: np.int32, I64: np.int64, F32: np.float32, F64: np.float64}
 
 
 class Pointer:
@@ -96,8 +97,7 @@ class Pointer:
         return value
 
     def _masked(self, operation: str, lanes: int) -> str:
-        element = f"f{BITS[self.kind]}" if self.kind in (F32, F64) else self.kind
-        return f"llvm.masked.{operation}.v{lanes}{element}.v{lanes}p0"
+        return f"llvm.masked.{operation}.{suffix_of(self.kind, lanes)}.v{lanes}p0"
 
     def _each_of(self, indices: Value) -> list[Value]:
         addresses = Value((self + indices).name, "ptr", indices.lanes)
@@ -113,7 +113,7 @@ class Buffer(Pointer):
         # A cache line of its own: aligned vectors load faster, and threads do not collide.
         raw = np.zeros(size + 2 * CACHE_LINE, np.uint8)
         start = -raw.ctypes.data % CACHE_LINE
-        self.data: np.ndarray = raw[start : start + size].view(DTYPES[kind]).reshape(shape)
+        self.data: np.ndarray = raw[start : start + size].view(_DTYPES[kind]).reshape(shape)
         self.word: int = raw.ctypes.data + start
         self._row_size = Size(int(np.prod(self.data.shape[1:])))
 
@@ -191,3 +191,8 @@ def pointer_at(address: Value, kind: str) -> Pointer:
 def padded(count: int, multiple: int = LANES) -> int:
     """`count` rounded up to whole vectors."""
     return -(-count // multiple) * multiple
+
+
+def in_whole_vectors(values: np.ndarray, spare: float = 0) -> np.ndarray:
+    """The values, with `spare` in the lanes that they leave empty in their last vector."""
+    return np.pad(values, (0, padded(len(values)) - len(values)), constant_values=spare)

@@ -138,7 +138,7 @@ class Value:
     def any(self) -> "Value":
         if self.lanes == 1:
             return self
-        return call(f"llvm.vector.reduce.or.{_suffix(self)}", BOOL, 1, self)
+        return call(f"llvm.vector.reduce.or.{suffix_of(self.kind, self.lanes)}", BOOL, 1, self)
 
 
 def type_of(kind: str, lanes: int) -> str:
@@ -226,12 +226,13 @@ def intrinsic(name: str, *operands: Operand, flags: str = "") -> Value:
     """One of LLVM's functions whose arguments and result are all of one type."""
     args = alike(*operands)
     kind, lanes = args[0].kind, args[0].lanes
-    return call(f"llvm.{name}.{_suffix(args[0])}", kind, lanes, *args, flags=flags)
+    return call(f"llvm.{name}.{suffix_of(kind, lanes)}", kind, lanes, *args, flags=flags)
 
 
-def _suffix(value: Value) -> str:
-    element = f"f{BITS[value.kind]}" if value.is_real else value.kind
-    return element if value.lanes == 1 else f"v{value.lanes}{element}"
+def suffix_of(kind: str, lanes: int) -> str:
+    """A type as the names of LLVM's intrinsics spell it, such as v16f32."""
+    element = f"f{BITS[kind]}" if kind in (F32, F64) else kind
+    return element if lanes == 1 else f"v{lanes}{element}"
 
 
 def _binary(real: str, whole: str, left: Value, right: Operand, kind: str = "") -> Value:

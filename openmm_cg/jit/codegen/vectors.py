@@ -54,12 +54,12 @@ def piece(vector: Value, start: int, lanes: int) -> Value:
     return shuffle(vector, vector, range(start, start + lanes))
 
 
-def fold(vector: Value, combine: Callable[[Value, Value], Value] = Value.__add__) -> Value:
-    """The sum of the lanes, or another combination of them, always in the same order."""
+def fold(vector: Value) -> Value:
+    """The sum of the lanes, always in the same order."""
     while vector.lanes > 2:
         half = vector.lanes // 2
-        vector = combine(piece(vector, 0, half), piece(vector, half, half))
-    return combine(vector.lane(0), vector.lane(1)) if vector.lanes == 2 else vector
+        vector = piece(vector, 0, half) + piece(vector, half, half)
+    return vector.lane(0) + vector.lane(1) if vector.lanes == 2 else vector
 
 
 def fold_each(vectors: Sequence[Value]) -> Value:

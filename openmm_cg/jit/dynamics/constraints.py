@@ -8,7 +8,7 @@ from openmm_cg.jit.codegen.control import leave, loop, outlined, when
 from openmm_cg.jit.codegen.memory import Buffer, Size, Variable
 from openmm_cg.jit.codegen.values import BOOL, F64, I64, LANES, Value, constant
 from openmm_cg.jit.codegen.vectors import Vec3
-from openmm_cg.jit.reading.system import System
+from openmm_cg.jit.reading.description import System
 from openmm_cg.jit.state import PerDof, State, load_bead, place_in_rows
 from openmm_cg.jit.team import Team
 

@@ -10,12 +10,12 @@ from openmm_cg.jit.codegen.memory import Buffer, Size, Variable
 from openmm_cg.jit.codegen.random import Draw
 from openmm_cg.jit.codegen.values import F64, I64, Value, constant
 from openmm_cg.jit.dynamics.constraints import Constraints
-from openmm_cg.jit.dynamics.sweep import RANDOM, Sweep, energies_in
+from openmm_cg.jit.dynamics.sweep import Sweep, energies_in
 from openmm_cg.jit.expressions.algebra import Expr, call, variable
 from openmm_cg.jit.forces.evaluator import Evaluator
 from openmm_cg.jit.forces.lanewise import LaneEvaluator
-from openmm_cg.jit.reading.integrator import Program, Statement
-from openmm_cg.jit.reading.system import System
+from openmm_cg.jit.reading.description import System
+from openmm_cg.jit.reading.integrator import RANDOM, Program, Statement
 from openmm_cg.jit.state import DRIFT, TIME, State
 from openmm_cg.jit.team import Team
 
@@ -30,12 +30,16 @@ _COMPARISONS: dict[str, Callable[[Value, float], Value]] = {
 
 
 class Outcome(IntEnum):
+    """How an entry point ended. A prelude's failures are negative."""
+
     DONE = 0
     NOT_FINITE = 1
     CONSTRAINTS_UNMET = 2
 
 
 class Stepper:
+    """Writes the code of a block of steps. Python sets `seed`, `groups` and `next_step` first."""
+
     def __init__(
         self,
         system: System,
@@ -52,7 +56,7 @@ class Stepper:
         self._prelude = program.prelude and program.prelude.bind(state, team)
         self._centring_periods = [Size(period) for period in system.centring_periods]
         self._total_mass = float(system.masses.sum())
-        self._moves_forces = {"x", *system.parameters}
+        self._inputs_of_forces = {"x", *system.parameters}
 
     def take_steps(self, worker: Value, steps: Value) -> Value:
         """The entry point. It answers with an Outcome, or with a failure of the prelude."""
@@ -95,6 +99,7 @@ class Stepper:
                 self._insist(converged, Outcome.CONSTRAINTS_UNMET)
 
     def _fused(self, statements: Iterable[Statement]) -> Iterator[Statement | Sweep]:
+        """Joins runs of per-dof statements, and drops the statements that have nothing to do."""
         sweep = None
         for statement in statements:
             if statement.kind.startswith("constrain") and not self.constraints.count:
@@ -165,7 +170,7 @@ class Stepper:
         return Draw(self.seed[0], trajectories, step, number, constant(0, I64))
 
     def _note_changes(self, names: Iterable[str]) -> None:
-        if self._moves_forces.intersection(names):
+        if self._inputs_of_forces.intersection(names):
             self._evaluator.outdate_forces(self._worker)
 
     def _insist(self, success: Value, otherwise: Outcome) -> None:

@@ -12,16 +12,15 @@ from openmm_cg.jit.codegen.tables import Table
 from openmm_cg.jit.codegen.values import F64, LANES, Value, constant, select
 from openmm_cg.jit.codegen.vectors import AXES, Vec3
 from openmm_cg.jit.expressions.algebra import Expr, add, rewrite, variable
-from openmm_cg.jit.reading.integrator import Statement
+from openmm_cg.jit.reading.integrator import RANDOM, Statement
 from openmm_cg.jit.state import State
 from openmm_cg.jit.team import Team
 
-RANDOM = ("gaussian", "uniform")
 _FORCE = re.compile(r"f\d*")
 _ENERGY = re.compile(r"energy\d*")
 
 
-def forces_in(expression: Expr) -> set[str]:
+def _forces_in(expression: Expr) -> set[str]:
     """The variables among f, f0, f1 and so on that an expression reads."""
     return set(filter(_FORCE.fullmatch, expression.variables))
 
@@ -43,7 +42,7 @@ class Sweep:
 
     def can_take(self, statement: Statement) -> bool:
         """False where the statement needs what is known only once all beads are done."""
-        forces, energies = forces_in(statement.expression), energies_in(statement.expression)
+        forces, energies = _forces_in(statement.expression), energies_in(statement.expression)
         if (forces or energies) and ("x" in self.results or self.sums):
             return False
         if len(forces | self.forces) > 1 or len(energies | self.energies) > 1:
@@ -52,7 +51,7 @@ class Sweep:
 
     def take(self, statement: Statement) -> None:
         expression = statement.expression
-        self.forces |= forces_in(expression)
+        self.forces |= _forces_in(expression)
         self.energies |= energies_in(expression)
         vectors = {name: _components(name) for name in self._state.per_dof} | self.results
         vectors |= dict.fromkeys(self.forces, _components("f"))

@@ -20,11 +20,13 @@ from openmm_cg.jit.codegen.values import (
     select,
 )
 from openmm_cg.jit.codegen.vectors import AXES, Vec3, fold
-from openmm_cg.jit.state import ROW, PerDof, State, load_bead, place_in_rows
+from openmm_cg.jit.state import ROW, PerDof, State, place_in_rows
 from openmm_cg.jit.team import Team
 
 # Blocks stay compact for much longer than a pair list stays complete.
 _REFITS_PER_SORT = 8
+# The numbers in a bounding box: four for its low corner, and four for its high one.
+_BOX = 8
 
 
 class Blocks:
@@ -115,7 +117,7 @@ class Blocks:
         node, shorten = Variable(0), self.nearest_images()
         with as_long_as(lambda: node.value < self._nodes):
             first, end = self._first_block[node.value], self._end_block[node.value]
-            box = self._boxes + node.value * 8
+            box = self._boxes + node.value * _BOX
             # Twice the separation of the boxes' centres, and twice what their sizes cover of it.
             apart = _xyz(box.vector(0, 4) + box.vector(4, 4) - (low + high))
             covered = _xyz(box.vector(4, 4) - box.vector(0, 4) + (high - low))
@@ -124,6 +126,7 @@ class Blocks:
             is_near = (end > block) & (gap.dot(gap) <= reach_squared)
             with when(is_near & (end - first).equals(1)):
                 yield first
+            # Down into a near node, and past all that lies under a far one.
             node.value += select(is_near, 1, 2 * (end - first) - 1)
 
     def _copy_to_slots(self, row: Value) -> None:
@@ -148,12 +151,13 @@ class Blocks:
             self._centre[axis] = component
         for slot in loop(0, self.beads):
             bead = self.bead_in_slot[slot]
-            position = load_bead(self._x.buffer + place_in_rows(bead))
+            position = self._x.of_bead(bead)
             position = position - self._origins(position)
             for place, value in enumerate([*position.to(F32), bead.reinterpret(F32)]):
                 self._records[slot * 4 + place] = value
 
     def _sort(self) -> None:
+        """Halve each node's beads along the longest edge of their box, from the root down."""
         for node in loop(0, self._nodes):
             first, end = self._first_block[node], self._end_block[node]
             with when(end - first > 1):
@@ -190,11 +194,12 @@ class Blocks:
 
     def _fit_box(self, node: Value) -> None:
         first, end = self._first_block[node], self._end_block[node]
-        box = self._boxes + node * 8
+        box = self._boxes + node * _BOX
         with when((end - first).equals(1)):
             box[0], box[4] = self._bounds(first, end)
         with when(end - first > 1):
-            left, right = box + 8, box + (end - first) // 2 * 16
+            # The right child follows the 2n - 1 nodes of the left one, which has n blocks.
+            left, right = box + _BOX, box + (end - first) // 2 * (2 * _BOX)
             box[0] = minimum(left.vector(0, 4), right.vector(0, 4))
             box[4] = maximum(left.vector(4, 4), right.vector(4, 4))
 

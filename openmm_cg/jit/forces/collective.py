@@ -6,7 +6,7 @@ from openmm_cg.jit.codegen.memory import Variable
 from openmm_cg.jit.codegen.values import F64, Value, constant, select
 from openmm_cg.jit.expressions.functions import derivative
 from openmm_cg.jit.forces.listed import ListedKernel, Quads
-from openmm_cg.jit.reading.system import CollectiveForce
+from openmm_cg.jit.reading.description import CollectiveForce
 from openmm_cg.jit.state import State
 from openmm_cg.jit.team import Team
 

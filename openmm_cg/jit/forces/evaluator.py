@@ -11,15 +11,18 @@ from openmm_cg.jit.forces.blocks import Blocks
 from openmm_cg.jit.forces.collective import CollectiveKernel
 from openmm_cg.jit.forces.listed import ListedKernel, Quads
 from openmm_cg.jit.forces.pairs import PairKernel
-from openmm_cg.jit.reading.system import System
+from openmm_cg.jit.reading.description import System
 from openmm_cg.jit.state import State
 from openmm_cg.jit.team import Team
 
 GROUPS = 32
 NO_FORCES = -1
+# The news that a part has of its beads. The worst of all parts counts.
 _AT_REST, _MOVED, _BROKEN = range(3)
 # Further out, in nm, squared distances would overflow single precision.
 _FARTHEST = 1e12
+# The skin is this share of the shortest cut-off, up to this many nm.
+_SKIN_SHARE, _THICKEST_SKIN = 0.25, 0.3
 
 
 class Evaluator:
@@ -40,7 +43,9 @@ class Evaluator:
         ]
         self._kernels: list[ListedKernel | PairKernel | CollectiveKernel]
         self._kernels = [*self._listed, *self._pairs, *self._collective]
-        self._sources: list[Quads | Blocks] = [self._quads, *[self.blocks] * bool(self._pairs)]
+        self._sources: list[Quads | Blocks] = [self._quads]
+        if self._pairs:
+            self._sources.append(self.blocks)
         self._news = team.private_words()
         self._groups_in_f = team.replicated_words()
         self.energies = team.private_words(F64, GROUPS)
@@ -161,4 +166,4 @@ def is_among(group: int, groups: Value) -> Value:
 def _skin(system: System) -> float:
     """How much further than the cut-off the lists reach, in nm."""
     cutoffs = [force.cutoff for force in system.pair_forces if math.isfinite(force.cutoff)]
-    return min(0.3, 0.25 * min(cutoffs)) if cutoffs else math.inf
+    return min(_THICKEST_SKIN, _SKIN_SHARE * min(cutoffs)) if cutoffs else math.inf

@@ -5,15 +5,17 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
 
+import numpy as np
+
 from openmm_cg.jit.codegen.elementary import atan2, fast_reciprocal, fast_reciprocal_sqrt
 from openmm_cg.jit.codegen.emitter import Emitter, invariants
 from openmm_cg.jit.codegen.tables import Table
-from openmm_cg.jit.codegen.values import F32, F64, Value, constant
+from openmm_cg.jit.codegen.values import F32, F64, Value, constant, select
 from openmm_cg.jit.codegen.vectors import Vec3
 from openmm_cg.jit.expressions.algebra import Expr, variable
 from openmm_cg.jit.expressions.functions import derivative
-from openmm_cg.jit.expressions.hoisting import hoist
-from openmm_cg.jit.reading.system import Coordinate, Force
+from openmm_cg.jit.expressions.hoisting import evaluate, hoist
+from openmm_cg.jit.reading.description import Coordinate, Force
 from openmm_cg.jit.state import State
 
 # The vector from the bead at one place to the bead at another. From None, it is a position.
@@ -30,6 +32,24 @@ class Pull:
     slope: Value
 
 
+@dataclass(frozen=True)
+class Pairs:
+    """One bead against a vector of beads for each of its `partners`, laid end to end."""
+
+    partners: list[Value]
+    """Where the kernel finds each of those vectors."""
+    separation: Vec3
+    variables: dict[str, Value]
+    is_interacting: Value
+
+    def measure(self, start: int | None, end: int) -> Vec3:
+        """A `Measure`. A pair has only one link."""
+        return self.separation
+
+    def masked(self, value: Value) -> Value:
+        return select(self.is_interacting, value, 0.0)
+
+
 class Interaction:
     """A force's formulas, with the parts that depend only on the `fixed` variables taken out."""
 
@@ -41,9 +61,13 @@ class Interaction:
             derivative(force.energy, c.name) * (2 if c.kind == "square" else 1)
             for c in self._coordinates
         ]
-        (self._energy, *self._slopes), self.hoisted = hoist([force.energy, *slopes], fixed)
+        (self._energy, *self._slopes), self._hoisted = hoist([force.energy, *slopes], fixed)
         # Single precision holds a separation well, but not a position far from the origin.
         self.precision = F64 if any(len(c.places) == 1 for c in self._coordinates) else F32
+
+    def hoisted_values(self, fixed: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+        """The parts that were taken out, which the formulas need as variables."""
+        return {name: evaluate(part, fixed, self._tables) for name, part in self._hoisted.items()}
 
     def load(self, state: State, worker: Value) -> "Formulas":
         """Call it before a kernel's loop, to work out there what depends on globals alone."""
@@ -56,16 +80,18 @@ class Interaction:
 
 @dataclass(frozen=True)
 class Formulas:
+    """What is left of an Interaction to be computed inside a kernel's loop."""
+
     _energy: Expr
     _slopes: list[Expr]
     _coordinates: list[Coordinate]
-    precision: str
+    _precision: str
     _tables: Mapping[str, Table]
     _shared: dict[str, Value]
 
     def energy(self, measure: Measure, variables: Mapping[str, Value]) -> Value:
         emit, _ = self._emitter(measure, variables)
-        return emit(self._energy).to(self.precision)
+        return emit(self._energy).to(self._precision)
 
     def pulls(
         self,
@@ -73,9 +99,10 @@ class Formulas:
         variables: Mapping[str, Value],
         masked: Callable[[Value], Value],
     ) -> Iterator[Pull]:
+        """`masked` gives a slope in every lane, and 0 in those that must not count."""
         emit, gradients = self._emitter(measure, variables)
         for formula, gradient in zip(self._slopes, gradients, strict=True):
-            slope = masked(emit(formula).to(self.precision))
+            slope = masked(emit(formula).to(self._precision))
             for link, direction in gradient.items():
                 yield Pull(link, direction, slope)
 

@@ -1,19 +1,17 @@
 """Forces and energies with one trajectory in each lane, for small models."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
 from openmm_cg.jit.codegen.control import loop, outlined, when
 from openmm_cg.jit.codegen.memory import Buffer, Pointer, Size, Variable
-from openmm_cg.jit.codegen.values import BOOL, F32, F64, I32, I64, LANES, Value, constant, select
+from openmm_cg.jit.codegen.values import BOOL, F32, F64, I32, I64, LANES, Value, constant
 from openmm_cg.jit.codegen.vectors import AXES, Vec3, join, piece
 from openmm_cg.jit.errors import UnsupportedError
-from openmm_cg.jit.expressions.hoisting import evaluate
 from openmm_cg.jit.forces.evaluator import GROUPS, NO_FORCES, is_among
-from openmm_cg.jit.forces.interaction import Interaction, Measure
-from openmm_cg.jit.reading.system import Force, ListedForce, PairForce, System
+from openmm_cg.jit.forces.interaction import Interaction, Measure, Pairs
+from openmm_cg.jit.reading.description import ListedForce, PairForce, System
 from openmm_cg.jit.state import ROW, LaneState, load_row, store_row
 
 # One pair alone is a long chain of steps that each wait for the last.
@@ -90,12 +88,13 @@ class _ListedKernel:
         order = np.lexsort((beads[:, 0], beads[:, 0] % 2, beads[:, -1] - beads[:, 0]))
         self._offsets = Buffer.of(I32, ROW * beads[order])
         parameters = {name: column[order] for name, column in force.parameters.items()}
-        self._parameters = _Columns(self._interaction, parameters, force)
+        self._parameters = _Columns(self._interaction, parameters)
 
     @outlined
     def add_forces(self, worker: Value) -> None:
         formulas = self._interaction.load(self._state, worker)
         for row, offsets in self._rows():
+            # Every lane counts, so nothing is masked.
             for pull in formulas.pulls(self._measure(offsets), self._parameters[row], Value.spread):
                 start, end = pull.link
                 for axis, component in enumerate((pull.direction * pull.slope).to(F32)):
@@ -140,7 +139,7 @@ class _PairKernel:
             for place in (0, 1)
         }
         self._interaction = Interaction(force, parameters.keys())
-        self._parameters = _Columns(self._interaction, parameters, force)
+        self._parameters = _Columns(self._interaction, parameters)
         self._cutoffs_squared = Buffer.of(F32, np.where(is_spare, 0, force.cutoff**2))
         self._beads = Size(state.beads)
         self._first_rows = Buffer.of(I64, np.searchsorted(pairs[:, 0], range(state.beads + 1)))
@@ -175,7 +174,7 @@ class _PairKernel:
                 self._forces.subtract(partner + axis * LANES, component)
                 sums[axis].value += component
 
-    def _pairs_of(self, bead: Value) -> Iterator["_Pairs"]:
+    def _pairs_of(self, bead: Value) -> Iterator[Pairs]:
         position = load_row(self._positions + bead * ROW)
         for first in loop(self._first_rows[bead], self._first_rows[bead + 1], _PAIRS_AT_ONCE):
             rows = [first + place for place in range(_PAIRS_AT_ONCE)]
@@ -185,32 +184,16 @@ class _PairKernel:
             own = [self._parameters[row] for row in rows]
             variables = {name: join([each[name] for each in own]) for name in own[0]}
             limits = join([self._cutoffs_squared[row].spread() for row in rows])
-            yield _Pairs(partners, separation, variables, separation.square() < limits)
-
-
-@dataclass(frozen=True)
-class _Pairs:
-    partners: list[Value]
-    separation: Vec3
-    variables: dict[str, Value]
-    is_near: Value
-
-    def measure(self, start: int | None, end: int) -> Vec3:
-        return self.separation
-
-    def masked(self, value: Value) -> Value:
-        return select(self.is_near, value, 0.0)
+            yield Pairs(partners, separation, variables, separation.square() < limits)
 
 
 class _Columns:
     """What an Interaction has hoisted, for each row."""
 
-    def __init__(
-        self, interaction: Interaction, parameters: Mapping[str, np.ndarray], force: Force
-    ) -> None:
+    def __init__(self, interaction: Interaction, parameters: Mapping[str, np.ndarray]) -> None:
         self._columns = {
-            name: Buffer.of(interaction.precision, evaluate(part, parameters, force.tables))
-            for name, part in interaction.hoisted.items()
+            name: Buffer.of(interaction.precision, column)
+            for name, column in interaction.hoisted_values(parameters).items()
         }
 
     def __getitem__(self, row: Value) -> dict[str, Value]:

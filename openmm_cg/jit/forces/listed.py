@@ -1,12 +1,12 @@
 """Bonds, angles, torsions and external forces, a vector of rows at a time."""
 
 from collections.abc import Sequence
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
 from openmm_cg.jit.codegen.control import outlined
-from openmm_cg.jit.codegen.memory import Buffer, Pointer, Size, Variable, padded
+from openmm_cg.jit.codegen.memory import Buffer, Pointer, Size, Variable, in_whole_vectors, padded
 from openmm_cg.jit.codegen.values import (
     BOOL,
     F32,
@@ -28,12 +28,12 @@ from openmm_cg.jit.codegen.vectors import (
     quads_of,
     transpose_quads,
 )
-from openmm_cg.jit.expressions.hoisting import evaluate
 from openmm_cg.jit.forces.interaction import Interaction, Link, Measure
-from openmm_cg.jit.reading.system import ListedForce
+from openmm_cg.jit.reading.description import ListedForce
 from openmm_cg.jit.state import State
 from openmm_cg.jit.team import Team
 
+# A fan is this many lanes whose rows all start at one bead.
 _FAN = 4
 _FAN_STARTS = range(0, LANES, _FAN)
 # Fans save a third of the work, so they may leave up to this share of the lanes spare.
@@ -78,14 +78,13 @@ class ListedKernel:
         self._vectors_of = team.share_out(len(rows))
         self._offsets = Buffer.of(I32, 4 * force.beads[rows].swapaxes(1, 2))
         self._parameters = {
-            name: Buffer.of(
-                self._interaction.precision, evaluate(part, force.parameters, force.tables)[rows]
-            )
-            for name, part in self._interaction.hoisted.items()
+            name: Buffer.of(self._interaction.precision, column[rows])
+            for name, column in self._interaction.hoisted_values(force.parameters).items()
         }
 
     @outlined
     def add_forces(self, worker: Value, part: Value, weight: Value | None = None) -> None:
+        """Times `weight`, which is how a collective force applies the chain rule."""
         formulas = self._interaction.load(self._state, worker)
         forces = self._quads.forces.row(part)
         for vector in self._vectors_of(part):
@@ -93,7 +92,7 @@ class ListedKernel:
             pulls = formulas.pulls(
                 self._measure(offsets),
                 self._parameters_in(vector),
-                lambda slope, vector=vector: self._masked(vector, slope),  # type: ignore[misc]
+                partial(self._masked, vector),
             )
             drags = [(pull.link, (pull.direction * -pull.slope).to(F32)) for pull in pulls]
             if weight is not None:
@@ -169,7 +168,7 @@ def _in_fans(beads: np.ndarray) -> np.ndarray | None:
     """
     order = np.argsort(beads[:, 0], kind="stable")
     _, firsts, counts = np.unique(beads[order, 0], return_index=True, return_counts=True)
-    lanes = -(-counts // _FAN) * _FAN
+    lanes = counts + -counts % _FAN
     if len(beads) < (1 - _MOST_SPARE) * lanes.sum():
         return None
     rows = np.full(padded(lanes.sum()), -1)
@@ -184,4 +183,4 @@ def _spread_out(count: int) -> np.ndarray:
     """
     rows = np.arange(count)
     order = np.lexsort((rows % LANES, rows // LANES**2))
-    return np.pad(order, (0, padded(count) - count), constant_values=-1).reshape(-1, LANES)
+    return in_whole_vectors(order, spare=-1).reshape(-1, LANES)

@@ -21,7 +21,7 @@ from openmm_cg.jit.codegen.values import (
     select,
 )
 from openmm_cg.jit.forces.blocks import Blocks
-from openmm_cg.jit.reading.system import PairForce
+from openmm_cg.jit.reading.description import PairForce
 from openmm_cg.jit.state import ROW, load_bead, load_row
 from openmm_cg.jit.team import Team
 
@@ -29,6 +29,7 @@ from openmm_cg.jit.team import Team
 # long chain of operations on each.
 ENTRIES_PER_PASS = 2
 _ENTRY_BYTES = 8
+# The words that describe a part's storage.
 _ADDRESS, _CAPACITY, _IS_FULL = range(3)
 
 
@@ -47,9 +48,11 @@ class PairList:
         both_ways = both_ways[np.argsort(both_ways[:, 0], kind="stable")]
         self._excluded = Buffer.of(I32, both_ways[:, 1])
         self._excluded_start = Buffer.of(I64, np.searchsorted(both_ways[:, 0], range(beads + 1)))
+        # For each block, a mask of the beads that the bead in hand may be paired with.
         self._allowed = Buffer.of(I32, np.full((team.parts, count), 2**LANES - 1))
         self._allowed.data[:, -1] >>= -beads % LANES
         self._near_blocks = Buffer(I32, (team.parts, count))
+        # For each slot, where its entries start and end.
         self._spans = Buffer(I64, (count * LANES, 2))
         self._storage = team.private_words()
         self._reallocate = CFunction(ctypes.pythonapi.PyMem_RawRealloc)
@@ -98,6 +101,7 @@ class PairList:
         position = load_bead(blocks.positions + (block * ROW + lane))
         self._toggle_exclusions(allowed, slot)
         own_mask = allowed[block]
+        # In its own block, a bead lists only those in later lanes.
         allowed[block] = own_mask & constant(-2, I32) << lane.to(I32)
         for index in loop(0, near):
             other = near_blocks[index]
@@ -108,6 +112,7 @@ class PairList:
             used.value += (mask > 0).to(I64)
         allowed[block] = own_mask
         self._toggle_exclusions(allowed, slot)
+        # Empty entries fill the last pass.
         for _ in range(ENTRIES_PER_PASS - 1):
             entries[2 * used.value], entries[2 * used.value + 1] = block.to(I32), 0
             used.value += (used.value % ENTRIES_PER_PASS > 0).to(I64)
@@ -122,6 +127,7 @@ class PairList:
         return pointer_at(self._storage.row(part)[_ADDRESS], I32)
 
     def _reserve(self, part: Value, entries: Value) -> Value:
+        """Whether there is, or can be made, room for so many entries."""
         storage = self._storage.row(part)
         with when(entries > storage[_CAPACITY]):
             capacity = entries + entries // 2

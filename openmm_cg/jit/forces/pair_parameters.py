@@ -8,10 +8,9 @@ from openmm_cg.jit.codegen.control import loop, outlined
 from openmm_cg.jit.codegen.memory import Buffer, Size
 from openmm_cg.jit.codegen.values import F32, I32, I64, LANES, Value
 from openmm_cg.jit.codegen.vectors import join
-from openmm_cg.jit.expressions.hoisting import evaluate
 from openmm_cg.jit.forces.blocks import Blocks
 from openmm_cg.jit.forces.interaction import Interaction
-from openmm_cg.jit.reading.system import PairForce
+from openmm_cg.jit.reading.description import PairForce
 
 # Each type costs a copy of the columns, and more than this many would crowd the cache.
 _MOST_TYPES = 8
@@ -40,8 +39,7 @@ class PairParameters:
                     of_type, of_type, indexing="ij"
                 )
             self.interaction = Interaction(force, values.keys())
-            for name, part in self.interaction.hoisted.items():
-                matrix = evaluate(part, values, force.tables)
+            for name, matrix in self.interaction.hoisted_values(values).items():
                 if (matrix == matrix[0, 0]).all():
                     self._uniform[name] = Buffer.of(F32, matrix[0, :1])
                 else:

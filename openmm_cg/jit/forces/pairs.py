@@ -1,37 +1,20 @@
 """Nonbonded forces: one bead against whole blocks of beads."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 
 from openmm_cg.jit.codegen.control import loop, outlined
 from openmm_cg.jit.codegen.memory import Buffer, Pointer, Variable, scratch
-from openmm_cg.jit.codegen.values import F32, F64, LANES, Value, constant, intrinsic, select
+from openmm_cg.jit.codegen.values import F32, F64, LANES, Value, constant, intrinsic
 from openmm_cg.jit.codegen.vectors import AXES, Vec3, fold, fold_each, join, piece
 from openmm_cg.jit.forces.blocks import Blocks
-from openmm_cg.jit.forces.interaction import Pull
+from openmm_cg.jit.forces.interaction import Pairs, Pull
 from openmm_cg.jit.forces.pair_list import ENTRIES_PER_PASS, PairList
 from openmm_cg.jit.forces.pair_parameters import PairParameters
-from openmm_cg.jit.reading.system import PairForce
+from openmm_cg.jit.reading.description import PairForce
 from openmm_cg.jit.state import ROW, State, load_bead
 from openmm_cg.jit.team import Team
 
 _WIDTH = ENTRIES_PER_PASS * LANES
-
-
-@dataclass(frozen=True)
-class _Pairs:
-    """One bead paired with every bead of some blocks."""
-
-    blocks: list[Value]
-    separation: Vec3
-    variables: dict[str, Value]
-    is_interacting: Value
-
-    def measure(self, start: int | None, end: int) -> Vec3:
-        return self.separation
-
-    def masked(self, value: Value) -> Value:
-        return select(self.is_interacting, value, 0.0)
 
 
 class PairKernel:
@@ -57,7 +40,7 @@ class PairKernel:
                 for pairs in pairs_of(block, lane):
                     pulls = formulas.pulls(pairs.measure, pairs.variables, pairs.masked)
                     for pull in pulls:
-                        _apply(pull, pairs.blocks, sums, forces)
+                        _apply(pull, pairs.partners, sums, forces)
                 for axis, total in enumerate(sums):
                     unfolded[lane * ROW + axis * LANES] = total.value
             for axis in AXES:
@@ -78,13 +61,13 @@ class PairKernel:
                         total.value += piece(energy, start, LANES)
         return fold(total.value)
 
-    def _pair_loop(self, part: Value) -> Callable[[Value, Value], Iterator[_Pairs]]:
+    def _pair_loop(self, part: Value) -> Callable[[Value, Value], Iterator[Pairs]]:
         """Loads what all pairs share. The result loops over the pairs of the bead in a lane."""
         shared = self.parameters.uniform(_WIDTH)
         cutoff_squared = self._cutoff_squared[0]
         positions, shorten = self._blocks.positions, self._blocks.nearest_images()
 
-        def pairs_of(block: Value, lane: Value) -> Iterator[_Pairs]:
+        def pairs_of(block: Value, lane: Value) -> Iterator[Pairs]:
             position = load_bead(positions + (block * ROW + lane))
             parameters_against = self.parameters.of_slot(block * LANES + lane)
             for entries in self.list.passes(part, block * LANES + lane):
@@ -95,9 +78,7 @@ class PairKernel:
                 )
                 separation = shorten(separation)
                 is_interacting = join(masks) & (separation.square() < cutoff_squared)
-                yield _Pairs(
-                    others, separation, shared | parameters_against(others), is_interacting
-                )
+                yield Pairs(others, separation, shared | parameters_against(others), is_interacting)
 
         return pairs_of
 

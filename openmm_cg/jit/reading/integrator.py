@@ -1,6 +1,7 @@
 """A CustomIntegrator as a tree of statements."""
 
 import re
+import secrets
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
@@ -14,6 +15,7 @@ from openmm_cg.jit.prelude import Prelude
 from openmm_cg.jit.reading.standard_integrators import as_custom
 from openmm_cg.jit.reading.system import read_tables
 
+RANDOM = ("gaussian", "uniform")
 _CONDITION = re.compile(r"(.*?)(<=|>=|!=|=|<|>)(.*)", re.DOTALL)
 _KINDS = {
     openmm.CustomIntegrator.ComputeGlobal: "global",
@@ -39,6 +41,8 @@ class Statement:
 
 @dataclass(frozen=True, eq=False)
 class Program:
+    """What an integrator does in one step, and the names of its variables."""
+
     statements: list[Statement]
     global_names: list[str]
     per_dof_names: list[str]
@@ -52,9 +56,7 @@ class Program:
         while True:
             feeding = [s for s in statements if s.kind in ("if", "while") or s.target in steering]
             found = set[str]().union(*(s.expression.variables for s in feeding))
-            is_own = any(
-                name in ("uniform", "gaussian") or name.startswith("energy") for name in found
-            )
+            is_own = any(name in RANDOM or name.startswith("energy") for name in found)
             if is_own or any(statement.kind == "sum" for statement in feeding):
                 raise UnsupportedError("a batch whose trajectories may take different branches")
             if found <= steering:
@@ -86,8 +88,15 @@ def read_integrator(integrator: openmm.Integrator) -> Program:
         global_names=list(map(integrator.getGlobalVariableName, globals_)),
         per_dof_names=list(map(integrator.getPerDofVariableName, per_dof)),
         tables=tables,
-        prelude=getattr(integrator, "prelude", None),
+        prelude=getattr(integrator, "_prelude", None),
     )
+
+
+def seed_of(integrator: openmm.Integrator) -> int:
+    """A VerletIntegrator has no seed, and OpenMM takes 0 for "choose one"."""
+    has_seed = hasattr(integrator, "getRandomNumberSeed")
+    seed: int = integrator.getRandomNumberSeed() if has_seed else 0
+    return seed or secrets.randbits(31)
 
 
 def _flattened(statements: list[Statement]) -> Iterator[Statement]:

@@ -1,7 +1,6 @@
-"""A System as arrays and expressions."""
+"""Reads an `openmm.System` into its description."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,81 +11,19 @@ from openmm_cg.jit.codegen.tables import DiscreteTable, SplineTable, Table
 from openmm_cg.jit.errors import UnsupportedError
 from openmm_cg.jit.expressions.algebra import ZERO, Expr, add, call, rewrite, substitute, variable
 from openmm_cg.jit.expressions.parser import parse
+from openmm_cg.jit.reading.description import (
+    CollectiveForce,
+    Coordinate,
+    ListedForce,
+    PairForce,
+    System,
+)
 
-
-@dataclass(frozen=True)
-class Coordinate:
-    """What an energy depends on, measured on the beads at `places` in a row.
-
-    `kind` is "x", "y", "z", "square" (of a distance), "angle" or "dihedral".
-    """
-
-    kind: str
-    places: tuple[int, ...]
-
-    @property
-    def name(self) -> str:
-        return f"{self.kind} of {self.places}"
-
-
-@dataclass(frozen=True, eq=False)
-class Force:
-    group: int
-    is_periodic: bool
-    energy: Expr
-    coordinates: tuple[Coordinate, ...]
-    parameters: Mapping[str, np.ndarray]
-    tables: Mapping[str, Table]
-
-
-@dataclass(frozen=True, eq=False)
-class ListedForce(Force):
-    """A force on listed rows of beads, with parameters for each row."""
-
-    beads: np.ndarray
-
-
-@dataclass(frozen=True, eq=False)
-class PairForce(Force):
-    """A force between all pairs within a cut-off, with parameters for each bead."""
-
-    cutoff: float
-    exclusions: np.ndarray
-
-
-@dataclass(frozen=True, eq=False)
-class CollectiveForce:
-    """A function of the energies of listed forces, which it knows by name."""
-
-    group: int
-    energy: Expr
-    sums: Mapping[str, ListedForce]
-    tables: Mapping[str, Table]
-
-
-@dataclass(frozen=True, eq=False)
-class System:
-    masses: np.ndarray
-    constrained_pairs: np.ndarray
-    constraint_lengths: np.ndarray
-    listed_forces: list[ListedForce]
-    pair_forces: list[PairForce]
-    collective_forces: list[CollectiveForce]
-    parameters: dict[str, float]
-    centring_periods: list[int]
-    """Of each CMMotionRemover."""
-
-    @property
-    def is_periodic(self) -> bool:
-        sums = (rows for force in self.collective_forces for rows in force.sums.values())
-        return any(force.is_periodic for force in (*self.listed_forces, *self.pair_forces, *sums))
-
-
-SQUARE = Coordinate("square", (0, 1))
+_SQUARE = Coordinate("square", (0, 1))
 # By the noun in the names of a force's methods: how many beads a row has, and its variables.
 _ROWS = {
     "Particle": (1, {axis: Coordinate(axis, (0,)) for axis in "xyz"}),
-    "Bond": (2, {"r": SQUARE}),
+    "Bond": (2, {"r": _SQUARE}),
     "Angle": (3, {"theta": Coordinate("angle", (0, 1, 2))}),
     "Torsion": (4, {"theta": Coordinate("dihedral", (0, 1, 2, 3))}),
 }
@@ -121,14 +58,14 @@ def read_system(system: openmm.System) -> System:
         else:
             listed_forces.append(_read_listed_force(force))
         for owner in (force, *_inner_forces(force).values()):
-            for index in range(getattr(owner, "getNumGlobalParameters", int)()):
+            for index in _indices(owner, "GlobalParameters"):
                 name = owner.getGlobalParameterName(index)
                 parameters[name] = owner.getGlobalParameterDefaultValue(index)
     if len({force.is_periodic for force in pair_forces}) > 1:
         raise UnsupportedError("nonbonded forces of which only some are periodic")
     constraints = _table(system.getConstraintParameters, system.getNumConstraints(), 3)
     return System(
-        masses=np.array([bare(system.getParticleMass(bead)) for bead in beads]),
+        masses=masses_of(system),
         constrained_pairs=constraints[:, :2].astype(int),
         constraint_lengths=constraints[:, 2],
         listed_forces=[force for force in listed_forces if len(force.beads)],
@@ -139,6 +76,10 @@ def read_system(system: openmm.System) -> System:
     )
 
 
+def masses_of(system: openmm.System) -> np.ndarray:
+    return np.array([bare(system.getParticleMass(i)) for i in range(system.getNumParticles())])
+
+
 def bare(value: Any) -> Any:
     """A number or array without its unit. OpenMM's getters answer in its own units already."""
     return value._value if isinstance(value, unit.Quantity) else value
@@ -147,7 +88,7 @@ def bare(value: Any) -> Any:
 def read_tables(owner: Any) -> dict[str, Table]:
     """The tabulated functions of a force or an integrator."""
     tables: dict[str, Table] = {}
-    for index in range(getattr(owner, "getNumTabulatedFunctions", int)()):
+    for index in _indices(owner, "TabulatedFunctions"):
         name, function = owner.getTabulatedFunctionName(index), owner.getTabulatedFunction(index)
         if isinstance(function, openmm.Discrete1DFunction):
             values = function.getFunctionParameters()
@@ -158,13 +99,13 @@ def read_tables(owner: Any) -> dict[str, Table]:
         elif isinstance(function, openmm.Continuous1DFunction) and not function.getPeriodic():
             tables[name] = SplineTable(*function.getFunctionParameters())
         else:
-            periodic = "periodic " * function.getPeriodic()
+            periodic = "periodic " if function.getPeriodic() else ""
             raise UnsupportedError(f"the {periodic}{type(function).__name__} '{name}'")
     return tables
 
 
 def _inner_forces(force: Any) -> dict[str, openmm.Force]:
-    indices = range(getattr(force, "getNumCollectiveVariables", int)())
+    indices = _indices(force, "CollectiveVariables")
     return {force.getCollectiveVariableName(i): force.getCollectiveVariable(i) for i in indices}
 
 
@@ -257,8 +198,8 @@ def _read_pair_force(force: openmm.CustomNonbondedForce) -> PairForce:
     return PairForce(
         group=force.getForceGroup(),
         is_periodic=force.usesPeriodicBoundaryConditions(),
-        energy=_in_coordinates(energy, {"r": SQUARE}),
-        coordinates=(SQUARE,),
+        energy=_in_coordinates(energy, {"r": _SQUARE}),
+        coordinates=(_SQUARE,),
         parameters=dict(zip(names, values.T, strict=True)),
         tables=tables,
         cutoff=cutoff,
@@ -278,8 +219,14 @@ def _in_coordinates(energy: Expr, variables: Mapping[str, Coordinate]) -> Expr:
 
 
 def _parameter_names(force: Any, noun: str) -> tuple[str, ...]:
-    count = getattr(force, f"getNumPer{noun}Parameters")()
-    return tuple(map(getattr(force, f"getPer{noun}ParameterName"), range(count)))
+    name_of = getattr(force, f"getPer{noun}ParameterName")
+    return tuple(map(name_of, _indices(force, f"Per{noun}Parameters")))
+
+
+def _indices(owner: Any, things: str) -> range:
+    """As many as OpenMM's `getNum<things>` counts, and none where the class has no such things."""
+    count = getattr(owner, f"getNum{things}", None)
+    return range(count() if count else 0)
 
 
 def _table(get_row: Any, count: int, width: int) -> np.ndarray:
