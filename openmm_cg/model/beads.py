@@ -1,36 +1,75 @@
 """Beads, as NumPy columns."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from openmm_cg.common.arrays import Floats, Ints, Strings
+from openmm_cg.common.errors import InputError
+from openmm_cg.common.units import LENGTH, Quantity
+from openmm_cg.model.arguments import (
+    check_finite,
+    column_of,
+    numbers,
+    rows_of,
+    whole_numbers,
+    words,
+)
+from openmm_cg.potentials import BEAD_PROPERTIES
+
+_READERS: dict[str, Callable[[Any, str], np.ndarray]] = {
+    "masses": lambda values, what: numbers(values, what, "mass"),
+    **dict.fromkeys(["names", "residue_names", "insertion_codes", "chains"], words),
+    **dict.fromkeys(["residue_numbers", "fragments", "molecules"], whole_numbers),
+}
 
 
 @dataclass(kw_only=True, eq=False)
 class Beads:
-    """One row for each bead, in OpenMM's units. The beads of a residue are adjacent."""
+    """The beads of a model, as NumPy columns that can be edited. Those of a residue are adjacent.
+
+    `positions` (nm) has a row of x, y and z for each bead. Each other column may be given as one
+    value for all beads, or one for each:
+
+    - `masses` (u). A bead without mass is fixed.
+    - `names`, such as CA or P. A bead's name is its type in nonbonded terms.
+    - `residue_names`, `residue_numbers`, `insertion_codes` and `chains`, as in a PDB file.
+    - `fragments`: the beads of one unbroken stretch of chain share a number.
+    - `molecules`: the beads of one molecule, which may hold several chains, share a number.
+    - `properties`: further columns by name, for the potentials and integrators that need them,
+      such as `charge` (e), `epsilon` (kJ/mol), `size` and `radius` (nm).
+    """
 
     positions: Floats
     masses: Floats
     names: Strings
-    """Such as CA or P. A bead's name is its type in nonbonded terms."""
     residue_names: Strings
     residue_numbers: Ints
     insertion_codes: Strings
     chains: Strings
     fragments: Ints
-    """Beads of one unbroken stretch of chain share a number."""
     molecules: Ints
-    """The beads of one molecule share a number. A molecule may hold several chains."""
     properties: dict[str, Floats] = field(default_factory=dict)
-    """Further columns, such as `charge`, for the potentials and integrators that need them."""
+
+    def __post_init__(self) -> None:
+        self.positions = rows_of(3, numbers(self.positions, "the positions", LENGTH), "positions")
+        for name, read in _READERS.items():
+            what = f"the beads' {name}"
+            setattr(self, name, column_of(len(self), read(getattr(self, name), what), what))
+        self.properties = {name: self._property(name) for name in self.properties}
 
     def __len__(self) -> int:
         return len(self.positions)
 
-    def take(self, rows: Ints) -> "Beads":
-        """The beads in these rows, which may repeat."""
+    def take(self, rows: ArrayLike) -> "Beads":
+        """A copy of the beads in `rows`: indices from 0, which may repeat, or a mask."""
+        try:
+            rows = np.arange(len(self))[rows].ravel()  # type: ignore[index]
+        except (IndexError, ValueError):
+            raise self._no_such_beads() from None
         columns = {name: each[rows] for name, each in vars(self).items() if name != "properties"}
         properties = {name: column[rows] for name, column in self.properties.items()}
         return Beads(**columns, properties=properties)
@@ -41,42 +80,61 @@ class Beads:
         return f"{self.names[bead]} of {self.residue_names[bead]} {self.chains[bead]}:{residue}"
 
     def centre_of_mass(self) -> Floats:
-        """The centroid, if no bead has a mass."""
+        """In nm. It is the centroid, if no bead has a mass."""
         weights = self.masses if self.masses.any() else None
         return np.asarray(np.average(self.positions, axis=0, weights=weights))
 
-    def pairs_within(self, cutoff: float) -> Ints:
-        """Every pair closer than `cutoff`, once, in ascending order."""
+    def pairs_within(self, cutoff: Quantity) -> Ints:
+        """Every pair closer than `cutoff` (nm), once, as rows of indices in ascending order."""
         from scipy.spatial import KDTree
 
-        pairs = KDTree(self.positions).query_pairs(cutoff, output_type="ndarray")
+        reach = numbers(cutoff, "the cut-off", LENGTH)
+        if reach.ndim or not reach >= 0:
+            raise InputError(f"the cut-off is {reach}", "Give one length that is not negative.")
+        check_finite(self.positions, "the positions")
+        pairs: Ints = KDTree(self.positions).query_pairs(float(reach), output_type="ndarray")
         pairs = unique_pairs(pairs)
-        return pairs[self.distances(pairs) < cutoff]
+        return pairs[self.distances(pairs) < reach]
 
     def runs(self, length: int) -> Ints:
-        """Every run of `length` consecutive beads that no chain break interrupts."""
+        """Every run of `length` consecutive beads that no chain break interrupts, as rows."""
+        if not isinstance(length, int | np.integer) or length < 1:
+            raise InputError(f"a run cannot be {length!r} beads long", "Give an integer above 0.")
         runs = np.arange(len(self) - length + 1)[:, None] + np.arange(length)
         unbroken = (self.fragments[runs] == self.fragments[runs[:, :1]]).all(axis=1)
         return np.asarray(runs[unbroken], dtype=np.int64)
 
-    def distances(self, pairs: Ints) -> Floats:
-        return np.asarray(np.linalg.norm(self._steps(pairs)[0], axis=1))
+    def distances(self, pairs: ArrayLike) -> Floats:
+        """The distance (nm) for each row of two indices."""
+        return np.asarray(np.linalg.norm(self._steps(pairs, 2)[0], axis=1))
 
-    def angles(self, triples: Ints) -> Floats:
-        first, second = self._steps(triples)
+    def angles(self, triples: ArrayLike) -> Floats:
+        """The angle (radians) at the middle bead of each row of three indices."""
+        first, second = self._steps(triples, 3)
         sine = np.linalg.norm(np.cross(first, second), axis=1)
         return np.asarray(np.arctan2(sine, -np.vecdot(first, second)))
 
-    def dihedrals(self, quadruples: Ints) -> Floats:
-        """Dihedral angles with IUPAC's sign."""
-        first, axis, last = self._steps(quadruples)
+    def dihedrals(self, quadruples: ArrayLike) -> Floats:
+        """The dihedral angle (radians, with IUPAC's sign) for each row of four indices."""
+        first, axis, last = self._steps(quadruples, 4)
         far_normal = np.cross(axis, last)
         sine = np.linalg.norm(axis, axis=1) * np.vecdot(first, far_normal)
         return np.asarray(np.arctan2(sine, np.vecdot(np.cross(first, axis), far_normal)))
 
-    def _steps(self, rows: Ints) -> Floats:
+    def _steps(self, rows: ArrayLike, width: int) -> Floats:
         """The vectors from each column of beads to the next."""
-        return np.diff(self.positions[rows.T], axis=0)
+        table = rows_of(width, whole_numbers(rows, "the beads"), "beads")
+        if table.size and not 0 <= table.min() <= table.max() < len(self):
+            raise self._no_such_beads()
+        return np.diff(self.positions[table.T], axis=0)
+
+    def _property(self, name: str) -> Floats:
+        what = f"the beads' {name}"
+        values = numbers(self.properties[name], what, BEAD_PROPERTIES.get(name))
+        return column_of(len(self), values, what)
+
+    def _no_such_beads(self) -> InputError:
+        return InputError("there is no such bead", f"Use indices from 0 to {len(self) - 1}.")
 
 
 def pair_keys(pairs: Ints) -> Ints:

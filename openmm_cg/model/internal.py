@@ -75,6 +75,7 @@ class Sites:
     def trace(self, positions: Floats) -> tuple[Floats, Floats]:
         """Where each site and its side chain lie. A side chain without a bead lies on its site."""
         trace = positions[..., self.backbone, :]
+        # The three more stand for sites beyond either end, since negative indices wrap to them.
         is_real = np.append(self.backbone != ABSENT, [False] * 3)
         for dummy in np.flatnonzero(self.backbone == ABSENT):
             sense = -1 if is_real[dummy - 1] else 1
@@ -89,6 +90,7 @@ class Sites:
         return trace, np.where(has_side, positions[..., self.sides, :], trace)
 
     def measure(self, positions: Floats) -> Internal:
+        """The inverse of `place`."""
         trace, sides = self.trace(positions)
         steps = np.diff(trace, axis=-2)
         along = _unit(steps)
@@ -133,9 +135,11 @@ class Sites:
         """The derivative of the energy by each angle of one conformation, from its forces."""
         frames = _frames(internal)
         trace = frames[:, :3, 3]
+        # ABSENT picks the last row, which is one of zeros.
         on_site, on_side = np.vstack([forces, np.zeros(3)])[[self.backbone, self.sides]]
         bisectors, across = _side_axes(internal, frames)
         alpha, reach = internal.angles[ALPHA, :, None], internal.side_bonds[:, None]
+        # The torque of each side chain about its own site.
         own = np.cross(reach * (np.cos(alpha) * bisectors + np.sin(alpha) * across), on_side)
         # An angle turns all that follows it about the site before.
         pulls = np.cumsum((on_site + on_side)[::-1], axis=0)[::-1]

@@ -1,12 +1,13 @@
 """The translation of a model to an OpenMM System."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import openmm
 
 from openmm_cg.common.arrays import Floats, Ints
 from openmm_cg.common.errors import InputError
+from openmm_cg.model.arguments import check_finite
 from openmm_cg.model.beads import Beads
 from openmm_cg.model.sphere import check_sphere
 from openmm_cg.model.terms import NonbondedTerm, Term
@@ -32,6 +33,9 @@ _COMPOUND_VARIABLES = {
 # On a GPU, all nonbonded forces have a cut-off or none has. This one, in nm, cuts nothing off.
 _ENDLESS_CUTOFF = 1e5
 
+# The beads and the parameters of each row of a term.
+_Rows = Iterable[tuple[list[int], list[float]]]
+
 
 def create_system(
     beads: Beads, terms: Mapping[str, Term | NonbondedTerm], exclusions: Ints
@@ -42,6 +46,7 @@ def create_system(
             f"the model has {len(terms)} terms, and OpenMM has {_FORCE_GROUPS} force groups",
             "Join the terms that share a potential.",
         )
+    _check_beads(beads)
     cuts_off = any(isinstance(term, NonbondedTerm) and term.cutoff for term in terms.values())
     system = openmm.System()
     for mass in beads.masses.tolist():
@@ -52,14 +57,7 @@ def create_system(
             if term.potential == CONTAINING_SPHERE:
                 check_sphere(term, beads)
             force = _listed_force(term, beads)
-            for row in np.flatnonzero(term.rigid):
-                if np.count_nonzero(beads.masses[term.beads[row]]) == 1:
-                    ends = " and ".join(map(beads.label, term.beads[row]))
-                    raise InputError(
-                        f"OpenMM cannot hold the bond of {ends} rigid, as one of them is fixed",
-                        "Make it a spring, or give both beads a mass.",
-                    )
-                system.addConstraint(*term.beads[row].tolist(), term.parameters["r0"][row])
+            _add_constraints(term, beads, system)
         else:
             force = _nonbonded_force(term, beads, exclusions)
             if cuts_off:
@@ -71,6 +69,29 @@ def create_system(
     return system
 
 
+def _check_beads(beads: Beads) -> None:
+    if not len(beads):
+        raise InputError("the model has no beads", "Give it at least one.")
+    check_finite(beads.positions, "the positions")
+    check_finite(beads.masses, "the masses")
+    if beads.masses.min() < 0:
+        raise InputError(
+            f"{beads.label(int(beads.masses.argmin()))} has a negative mass",
+            "Give it a positive one, or 0 to fix it.",
+        )
+
+
+def _add_constraints(term: Term, beads: Beads, system: openmm.System) -> None:
+    for row in np.flatnonzero(term.rigid):
+        if np.count_nonzero(beads.masses[term.beads[row]]) == 1:
+            ends = " and ".join(map(beads.label, term.beads[row]))
+            raise InputError(
+                f"OpenMM cannot hold the bond of {ends} rigid, as one of them is fixed",
+                "Make it a spring, or give both beads a mass.",
+            )
+        system.addConstraint(*term.beads[row].tolist(), term.parameters["r0"][row])
+
+
 def _listed_force(term: Term, beads: Beads) -> openmm.Force:
     potential = term.potential
     columns = {name: term.parameters[name] for name in potential.parameters}
@@ -79,36 +100,51 @@ def _listed_force(term: Term, beads: Beads) -> openmm.Force:
             columns[f"{name}{place}"] = _property(beads, name)[members]
     values = np.reshape(list(columns.values()), (len(columns), len(term))).T
     rows = zip(term.beads[~term.rigid].tolist(), values[~term.rigid].tolist(), strict=True)
-
-    uses_arm = isinstance(potential, Formula) and potential.uses_arm
-    if uses_arm or isinstance(potential, Tabulated | Compound):
-        # Of OpenMM's listed forces, only the compound one holds a table or a second variable.
-        energy = potential.energy
-        if not isinstance(potential, Compound):
-            energy += f"; {_COMPOUND_VARIABLES[potential.acts_on]}"
-        energy += f"; {ARM} = distance(p1, p2)" if uses_arm else ""
-        force = openmm.CustomCompoundBondForce(potential.acts_on.value, energy)
-        _add_table(potential, force)
-        for name in columns:
-            force.addPerBondParameter(name)
-        for members, parameters in rows:
-            force.addBond(members, parameters)
-        return force
-    custom_force, noun = _CUSTOM_FORCES[potential.acts_on]
+    # Of OpenMM's listed forces, only the compound one holds a table or a second variable.
+    if _uses_arm(potential) or isinstance(potential, Tabulated | Compound):
+        return _compound_force(potential, columns, rows)
     if potential.standard_force:
-        force = getattr(openmm, potential.standard_force)()
-        add = getattr(force, f"add{noun}")
-        convert = potential.standard_arguments
-        for members, parameters in rows:
-            add(*members, *(convert(*parameters) if convert else parameters))
-        return force
+        return _standard_force(potential, rows)
+    return _custom_force(potential, columns, rows)
+
+
+def _compound_force(potential: Potential, names: Iterable[str], rows: _Rows) -> openmm.Force:
+    energy = potential.energy
+    if not isinstance(potential, Compound):
+        energy += f"; {_COMPOUND_VARIABLES[potential.acts_on]}"
+    if _uses_arm(potential):
+        energy += f"; {ARM} = distance(p1, p2)"
+    force = openmm.CustomCompoundBondForce(potential.acts_on.value, energy)
+    _add_table(potential, force)
+    for name in names:
+        force.addPerBondParameter(name)
+    for members, parameters in rows:
+        force.addBond(members, parameters)
+    return force
+
+
+def _standard_force(potential: Potential, rows: _Rows) -> openmm.Force:
+    _, noun = _CUSTOM_FORCES[potential.acts_on]
+    force = getattr(openmm, str(potential.standard_force))()
+    add, convert = getattr(force, f"add{noun}"), potential.standard_arguments
+    for members, parameters in rows:
+        add(*members, *(convert(*parameters) if convert else parameters))
+    return force
+
+
+def _custom_force(potential: Potential, names: Iterable[str], rows: _Rows) -> openmm.Force:
+    custom_force, noun = _CUSTOM_FORCES[potential.acts_on]
     force = custom_force(potential.energy)
-    for name in columns:
+    for name in names:
         getattr(force, f"addPer{noun}Parameter")(name)
     add = getattr(force, f"add{noun}")
     for members, parameters in rows:
         add(*members, parameters)
     return force
+
+
+def _uses_arm(potential: Potential) -> bool:
+    return isinstance(potential, Formula) and potential.uses_arm
 
 
 def _add_table(potential: Potential, force: openmm.Force) -> None:
@@ -168,4 +204,5 @@ def _look_up(
 def _property(beads: Beads, name: str) -> Floats:
     if name not in beads.properties:
         raise InputError(f"the beads have no '{name}'", "Give each bead one.")
+    check_finite(beads.properties[name], f"the beads' {name}")
     return beads.properties[name]

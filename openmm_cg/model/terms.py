@@ -8,8 +8,16 @@ from numpy.typing import ArrayLike
 
 from openmm_cg.common.arrays import Bools, Floats, Ints, Strings
 from openmm_cg.common.errors import InputError, unknown
-from openmm_cg.common.units import Quantity, plain
-from openmm_cg.potentials import CATALOGUE, Geometry, Potential, formula
+from openmm_cg.common.units import LENGTH, Quantity
+from openmm_cg.model.arguments import (
+    check_finite,
+    column_of,
+    numbers,
+    rows_of,
+    whole_numbers,
+    words,
+)
+from openmm_cg.potentials import CATALOGUE, Formula, Geometry, Potential, formula
 
 ANY_TYPE = "*"
 
@@ -17,10 +25,15 @@ ANY_TYPE = "*"
 class Term:
     """A potential that acts on listed beads: one row for each bond, angle, dihedral or bead.
 
-    The potential is a name in the catalogue, or a formula such as "k*(r - r0)^4".
-    A parameter is one value for all rows, or one for each. Unless `excludes` is false, nonbonded
-    terms skip the pairs of beads that share a row. Rows marked `rigid` become constraints of
-    length `r0`, and have no energy.
+    `potential` is a name in the catalogue, or a formula such as "k*(r - r0)^4". `beads` has rows
+    of indices, counted from 0. Each of the `parameters` is one value for all rows or one for each,
+    as a Quantity or in OpenMM's units (nm, kJ/mol, radians, e).
+
+    Unless `excludes` is false, nonbonded terms skip the pairs of beads that share a row. `rigid`
+    is true or false for all rows or for each. Rigid rows become constraints of length `r0`, and
+    have no energy.
+
+    The attributes `beads`, `parameters`, `excludes` and `rigid` can be edited afterwards.
     """
 
     def __init__(
@@ -32,12 +45,12 @@ class Term:
         excludes: bool = True,
         rigid: ArrayLike = False,
     ) -> None:
-        rows = np.array(beads, np.int64)
+        rows = whole_numbers(beads, "the beads").copy()
         self.potential = _resolve(potential, rows.shape[1] if rows.ndim == 2 else 1)
-        self.beads: Ints = _rows(rows, self.potential.acts_on.value, "beads")
-        self.parameters = _columns(self.potential, parameters or {}, len(self))
+        self.beads: Ints = rows_of(self.potential.acts_on.value, rows, "beads")
+        self.parameters = _columns(self.potential, parameters, len(self))
         self.excludes = excludes
-        self.rigid: Bools = np.array(np.broadcast_to(np.asarray(rigid, bool), len(self)))
+        self.rigid: Bools = _flags(rigid, len(self))
         is_spring = self.potential.acts_on is Geometry.DISTANCE and "r0" in self.parameters
         if self.rigid.any() and not is_spring:
             raise InputError(
@@ -70,9 +83,14 @@ class Term:
 class NonbondedTerm:
     """A potential between all beads closer than `cutoff` that no other term excludes.
 
-    Each row gives the parameters for one pair of bead names, where "*" is any name. The first row
-    that matches applies, and beads that match none do not interact. The energy is cut off plainly,
-    with no shift or switch; a `cutoff` of None takes every pair.
+    `potential` is a name in the catalogue, or a formula of `r`. The energy is cut off plainly at
+    `cutoff` (nm), with no shift or switch; None takes every pair.
+
+    `types` has rows of two bead names, where "*" is any name. The first row that matches applies,
+    and beads that match none do not interact. Each of the `parameters` is one value for all rows
+    or one for each, as a Quantity or in OpenMM's units (nm, kJ/mol, e).
+
+    The attributes `cutoff`, `parameters` and `types` can be edited afterwards.
     """
 
     def __init__(
@@ -89,11 +107,9 @@ class NonbondedTerm:
                 f"potential '{self.potential.name}' is not a function of a distance",
                 "Use it in a Term, which lists its beads.",
             )
-        self.cutoff = None if cutoff is None else float(plain(cutoff))
-        if self.cutoff is not None and not self.cutoff > 0:
-            raise InputError("a cut-off must be positive", "Give a larger one, or none.")
-        self.types: Strings = _rows(np.array(types, np.str_), 2, "types")
-        self.parameters = _columns(self.potential, parameters or {}, len(self))
+        self.cutoff = None if cutoff is None else _cutoff(cutoff)
+        self.types: Strings = rows_of(2, words(types, "the types").copy(), "types")
+        self.parameters = _columns(self.potential, parameters, len(self))
 
     def __len__(self) -> int:
         return len(self.types)
@@ -104,6 +120,22 @@ class NonbondedTerm:
     def row_of(self, first: str, second: str) -> int:
         """The row that applies to beads with these names, or -1."""
         return matching_row(self.types, first, second)
+
+
+def as_edited(name: str, term: Term | NonbondedTerm) -> Term | NonbondedTerm:
+    """A copy in which all that was assigned to the term since is converted and checked."""
+    if not isinstance(name, str) or not isinstance(term, Term | NonbondedTerm):
+        raise InputError(
+            f"the model holds a {type(term).__name__} under {name!r}",
+            "Give each Term or NonbondedTerm under a string. Add OpenMM's forces to the System.",
+        )
+    potential, parameters = term.potential, term.parameters
+    try:
+        if isinstance(term, Term):
+            return Term(potential, term.beads, parameters, excludes=term.excludes, rigid=term.rigid)
+        return NonbondedTerm(potential, term.cutoff, parameters, types=term.types)
+    except InputError as error:
+        raise InputError(f"in term {name}, {error.problem}", error.remedy) from None
 
 
 def matching_row(types: Iterable[Sequence[str]], first: str, second: str) -> int:
@@ -118,6 +150,10 @@ def matching_row(types: Iterable[Sequence[str]], first: str, second: str) -> int
 def _resolve(potential: Potential | str, width: int) -> Potential:
     if isinstance(potential, Potential):
         return potential
+    if not isinstance(potential, str):
+        raise InputError(
+            f"the potential is a {type(potential).__name__}", "Give a name or a formula."
+        )
     if not potential.isidentifier():
         if not 1 <= width <= len(Geometry):
             raise InputError(f"a formula cannot act on {width} beads", "Give rows of 1 to 4.")
@@ -127,33 +163,50 @@ def _resolve(potential: Potential | str, width: int) -> Potential:
     return CATALOGUE[potential]
 
 
-def _rows(table: np.ndarray, width: int, what: str) -> np.ndarray:
-    if table.size == 0 or (width == 1 and table.ndim == 1):
-        return table.reshape(-1, width)
-    if table.ndim != 2 or table.shape[1] != width:
-        raise InputError(f"{what} have the shape {table.shape}", f"Give rows of {width}.")
-    return table
+def _cutoff(value: Quantity) -> float:
+    cutoff = numbers(value, "the cut-off", LENGTH)
+    if cutoff.ndim:
+        raise InputError("a term has one cut-off", "Give a single length, or None.")
+    if not cutoff > 0:
+        raise InputError("a cut-off must be positive", "Give a larger one, or none.")
+    return float(cutoff)
 
 
-def _columns(potential: Potential, given: Mapping[str, Quantity], rows: int) -> dict[str, Floats]:
+def _flags(rigid: ArrayLike, rows: int) -> Bools:
+    flags = numbers(rigid, "'rigid'")
+    if ((flags != 0) & (flags != 1)).any():
+        raise InputError("'rigid' is neither true nor false", "Give one flag, or one for each row.")
+    return column_of(rows, np.asarray(flags != 0), "'rigid'")
+
+
+def _columns(
+    potential: Potential, given: Mapping[str, Quantity] | None, rows: int
+) -> dict[str, Floats]:
+    given = {} if given is None else given
+    if not isinstance(given, Mapping):
+        raise InputError(
+            f"the parameters of '{potential.name}' are a {type(given).__name__}",
+            f"Give a dictionary with the keys {list(potential.parameters)}.",
+        )
     for name in given:
         if name not in potential.parameters:
-            raise unknown(f"parameter of '{potential.name}'", name, potential.parameters)
-    columns = {}
-    for name in potential.parameters:
-        values = np.asarray(plain(given.get(name, np.nan)), np.float64)
-        if values.shape not in ((), (rows,)) or not np.isfinite(values).all():
-            raise InputError(
-                f"potential '{potential.name}' needs its parameter '{name}'",
-                f"Give one finite value, or one for each of the {rows} rows.",
-            )
-        for value in (
-            np.unique(values).tolist() if name in potential.positive + potential.whole else ()
-        ):
+            raise unknown(f"parameter of '{potential.name}'", str(name), potential.parameters)
+    return {name: _column(potential, name, given.get(name), rows) for name in potential.parameters}
+
+
+def _column(potential: Potential, name: str, given: Quantity | None, rows: int) -> Floats:
+    if given is None:
+        raise InputError(
+            f"potential '{potential.name}' needs its parameter '{name}'",
+            f"Give one value, or one for each of the {rows} rows.",
+        )
+    what = f"'{name}' of potential '{potential.name}'"
+    # Nothing tells what dimension a formula's parameter should have.
+    dimension = None if isinstance(potential, Formula) else potential.parameters[name]
+    values = numbers(given, what, dimension)
+    check_finite(values, what)
+    if name in potential.positive + potential.whole:
+        for value in np.unique(values).tolist():
             if demand := potential.unmet_demand(name, value):
-                raise InputError(
-                    f"'{name}' of potential '{potential.name}' is {value:g}",
-                    f"It must be {demand}.",
-                )
-        columns[name] = np.array(np.broadcast_to(values, rows))
-    return columns
+                raise InputError(f"{what} is {value:g}", f"It must be {demand}.")
+    return column_of(rows, values.copy(), what)

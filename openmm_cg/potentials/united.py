@@ -29,6 +29,7 @@ _AXES = dict.fromkeys(["chi1", "chi2", "chip1", "chip2", "alpha1", "alpha2", "al
 
 
 def _overlap(p: str, q: str) -> str:
+    """Gay and Berne's function of two axes' cosines, for ellipsoids of anisotropy p and q."""
     return f"(1 - {p}*w1^2 - {q}*(w2 - {p}*w1*w12)^2/(1 - {p}*{q}*w12^2))"
 
 

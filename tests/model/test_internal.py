@@ -47,7 +47,7 @@ def test_the_angles_are_the_ones_defined():
     angles = Sites.of(beads).measure(beads.positions).angles
     first, centre, side, last = beads.positions[[2, 3, 4, 5]]
     bisector = sum((end - centre) / np.linalg.norm(end - centre) for end in (first, last))
-    probe = replace(beads, positions=np.array([side, centre, centre + bisector, last]))
+    probe = chain_of([side, centre, centre + bisector, last])
     expected = [
         beads.angles(np.array([[2, 3, 5]])),
         beads.dihedrals(np.array([[0, 2, 3, 5]])),

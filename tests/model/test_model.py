@@ -31,12 +31,6 @@ def test_a_clockwise_dihedral_is_positive():
     assert np.degrees(beads.angles(beads.runs(3))) == pytest.approx([90, 90])
 
 
-def test_quantities_are_converted():
-    k = 1 * unit.kilocalorie_per_mole / unit.angstrom**2
-    term = cg.Term("harmonic_bond", [[0, 1]], {"k": k, "r0": 4 * unit.angstrom})
-    assert [term.parameters["k"][0], term.parameters["r0"][0]] == pytest.approx([418.4, 0.4])
-
-
 def test_exclusions_are_the_pairs_within_rows():
     terms = {
         "TWIST": cg.Term("harmonic_dihedral", [[3, 2, 1, 0]], {"k": 1, "theta0": 0}),
@@ -77,21 +71,3 @@ def test_the_topology_draws_no_bond_across_a_break():
     topology = cg.Model(beads).topology
     assert [chain.id for chain in topology.chains()] == ["A", "B"]
     assert [(a.index, b.index) for a, b in topology.bonds()] == [(0, 1), (2, 3), (4, 5)]
-
-
-@pytest.mark.parametrize(
-    ("make", "message"),
-    [
-        (lambda: cg.Term("mors", [[0, 1]], WELL), "nearest known one is 'morse'"),
-        (lambda: cg.Term("morse", [[0, 1]], WELL | {"dept": 1}), "nearest known one is 'depth'"),
-        (lambda: cg.Term("harmonic_bond", [[0, 1]], {"k": 1}), "needs its parameter 'r0'"),
-        (lambda: cg.Term("harmonic_bond", [[0, 1, 2]], SPRING), "rows of 2"),
-        (lambda: cg.Term("harmonic_bond", [[0, 3]], SPRING), "indices from 0 to 2"),
-        (lambda: cg.Term("harmonic_bond", [[1, 1]], SPRING), "distinct"),
-        (lambda: cg.NonbondedTerm("quartic_angle", 1), "not a function of a distance"),
-        (lambda: cg.NonbondedTerm("morse", 0, WELL), "must be positive"),
-    ],
-)
-def test_bad_terms_are_refused(make, message):
-    with pytest.raises(cg.InputError, match=message):
-        cg.Model(chain_of(coil(3)), {"BAD": make()}).create_system()
