@@ -1,6 +1,7 @@
 """mmCIF, which has no limit on numbers or names.
 
-OpenMM, and MDTraj through it, find a bond's ends only if a chain's two identifiers are the same.
+A chain and a residue each have two identifiers, the author's and the archive's. OpenMM and MDTraj
+mix them when they look for a bond's ends, so we make them the same.
 """
 
 from collections.abc import Iterable
@@ -10,7 +11,13 @@ import numpy as np
 from openmm_cg.common.arrays import Floats, Ints, Strings
 from openmm_cg.common.units import ANGSTROM
 from openmm_cg.model.beads import Beads
-from openmm_cg.model.structure_files.labels import distinct_chains, element_of, residue_places
+from openmm_cg.model.structure_files.labels import (
+    chain_starts,
+    distinct_chains,
+    element_of,
+    residue_places,
+    residue_starts,
+)
 
 _ADDRESS = (
     *("label_atom_id", "label_comp_id", "label_asym_id", "label_seq_id"),
@@ -28,7 +35,7 @@ def template(beads: Beads, columns: Floats, bonds: Ints) -> str:
     chains = _quoted(distinct_chains(beads, blank="X"))
     fields = (
         *(_quoted(beads.names), _quoted(beads.residue_names), chains),
-        *(residue_places(beads).tolist(), chains, beads.residue_numbers.tolist()),
+        *(_sequence_numbers(beads).tolist(), chains, beads.residue_numbers.tolist()),
         _quoted(beads.insertion_codes),
     )
     addresses = [" ".join(map(str, row)).replace("%", "%%") for row in zip(*fields, strict=True)]
@@ -57,6 +64,18 @@ def template_of(text: str) -> str:
         line.rsplit(" ", 3)[0] + _COORDINATES if line.startswith("ATOM") else f"{line}\n"
         for line in text.replace("%", "%%").splitlines()
     )
+
+
+def _sequence_numbers(beads: Beads) -> Ints:
+    """The author's, in chains where they rise. Elsewhere they are above all of the author's.
+
+    So MDTraj finds no bond in such a chain, and not wrong ones.
+    """
+    numbers, starts = beads.residue_numbers, chain_starts(beads)
+    stalls = residue_starts(beads) & ~starts & (numbers <= np.roll(numbers, 1))
+    chains = np.cumsum(starts)
+    afresh = residue_places(beads) + max(numbers.max(), 0)
+    return np.where(np.isin(chains, chains[stalls]), afresh, numbers)
 
 
 def _loop(category: str, items: Iterable[str]) -> str:

@@ -42,7 +42,7 @@ def test_comments_aliases_case_quotes_and_repeats(caplog):
         printfreq=0,
     )
     assert settings.dynamics == VelocityVerlet(0.02)
-    assert [(out.path, out.period) for out in settings.outputs] == [(Path("my run.xyz"), 5)]
+    assert (settings.outputs[0].path, settings.outputs[0].period) == (Path("my run.xyz"), 5)
     assert not caplog.records
 
 

@@ -33,7 +33,7 @@ def test_default_names_and_the_last_step(capsys):
     assert {path.name for path in Path().iterdir()} - {"toy.sop", "toy.top", "toy.pdb"} == {
         "toy.run.json",
         *("energy.toy_1.dat", "energy.toy_1.checkpoint", "pull.toy_1.dat", "toy_1.dcd"),
-        *("restart.toy_1.pdb", "toy_1_final.pdb", "toy.ref.pdb"),
+        *("restart.toy_1.pdb", "toy_1_final.pdb", "toy.ref.pdb", "toy_1.topology.pdb"),
     }
     frames = dcd_frames("toy_1.dcd")
     assert struct.unpack_from("<i", Path("toy_1.dcd").read_bytes(), 8) == (len(frames),) == (4,)
