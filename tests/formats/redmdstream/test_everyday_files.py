@@ -100,7 +100,7 @@ def test_lines_of_text(name, read, structure):
 def test_a_table_from_a_spreadsheet():
     expected = read_table(Path("earlier.csv"))
     header, *rows = TABLE.replace(" ", ";").splitlines()
-    header = '"ITER";"MEMB";"ELITE";"x";"y";"TOTAL";"TOTALSTD";"F";"FSTD"'
+    header = 'ITER ; "MEMB";"ELITE";"x";"y";"TOTAL";"TOTALSTD";"F";"FSTD"'
     lines = ["My search;;", "", header, ";;;", *(f"{row};;" for row in rows)]
     Path("saved.csv").write_text("\n".join(lines))
     assert read_table(Path("saved.csv")) == expected

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from openmm_cg.fitting import Parameter, Problem, Row, Score
@@ -33,6 +33,7 @@ def test_distributions(pairs):
     st.sampled_from([None, "Elite", "Operation"]),
     st.text('aé ,;|"(', min_size=1, max_size=6).map(str.strip).filter(bool),
 )
+@example([(1.0, 0.5)], "\t", None, "a + b")
 def test_the_table_of_a_fit(pairs, separator, remark, name):
     problem = Problem((Parameter("x", 0, 1),), (Score(name),))
     rows = [

@@ -19,7 +19,7 @@ Cells = Sequence[str | float]
 
 REMARKS = {"evo": "Elite", "simplex": "Operation"}
 """The heading of the column that only these methods have."""
-_HEADINGS = re.compile(r'"?iter"?(\W)', re.IGNORECASE)
+_HEADINGS = re.compile(r'"?iter"?(?: *(?=[^\w\s"]))?(\W)', re.IGNORECASE)
 
 
 def read_separator(written: str) -> str:
@@ -88,8 +88,8 @@ def read_table(path: Path, separator: str | None = None) -> list[Solution]:
 
 def _split(text: str, separator: str) -> list[str]:
     """Without the empty cells that a spreadsheet leaves at the end."""
-    if separator.isspace():
-        text, separator = text.replace(separator, " ").replace("\t", " "), " "
+    if separator == " ":
+        text = text.replace("\t", " ")
     try:
         row = [
             cell.strip()
@@ -99,7 +99,8 @@ def _split(text: str, separator: str) -> list[str]:
         raise InputError(f"the row cannot be read ({error})", "Mend or remove it.") from None
     while row and not row[-1]:
         row.pop()
-    return row
+    # Several tabs in a row only align the columns.
+    return [cell for cell in row if cell or not separator.isspace()]
 
 
 def _names(written: list[str]) -> list[str]:
@@ -125,7 +126,8 @@ def _names(written: list[str]) -> list[str]:
 
 def _solution(names: list[str], row: list[str]) -> Solution:
     if len(row) != len(names):
-        remedy = "Mend or remove it. Numbers need a decimal point, not a comma."
+        commas = " Numbers need a decimal point, not a comma." * (len(row) > len(names))
+        remedy = f"Mend or remove it.{commas}"
         raise InputError(f"the row has {len(row)} of {len(names)} columns", remedy)
     first, total = 2 + (names[2] in REMARKS.values()), names.index("Total")
     parameters, scores = (
