@@ -108,11 +108,11 @@ def read_mmcif(text: str, source: str) -> Categories:
             int(place[1]) if place else None,
         ) from None
     categories = {name: Category(name, source=source) for name in _USED}
-    block = next((b for b in document if b.find_mmcif_category("_atom_site.")), None)
+    block = next((b for b in document if _table(b, "atom_site")), None)
     if block is None:
         return categories
     for name, category in categories.items():
-        table = block.find_mmcif_category(f"_{name}.")
+        table = _table(block, name)
         category.size = len(table)
         for index, tag in enumerate(table.tags if table else []):
             if not tag.endswith("_esd"):  # a fifth of a large file, and never used
@@ -124,6 +124,14 @@ def read_mmcif(text: str, source: str) -> Categories:
     if len(atom_lines) == categories["atom_site"].size:
         categories["atom_site"].lines = atom_lines
     return categories
+
+
+def _table(block: gemmi.cif.Block, category: str) -> gemmi.cif.Table:
+    try:
+        return block.find_mmcif_category(f"_{category}.")
+    except RuntimeError as error:
+        problem = f"a loop mixes categories ({error})"
+        raise InputError(problem, "Give each category a loop_ of its own.") from None
 
 
 def read_pdbml(source: str) -> Categories:

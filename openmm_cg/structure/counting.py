@@ -24,7 +24,9 @@ def decode_counts(words: Sequence[str], width: int, chains: Sequence[str]) -> In
     largest = 10**width - 1
     numbers, number, last_word, last_chain = [], 0, None, None
     for word, chain in zip(words, chains, strict=True):
-        if word != last_word or chain != last_chain:
+        if number < largest and word.isdecimal():
+            number = int(word)
+        elif word != last_word or chain != last_chain:
             readings = list(_readings(word, width))
             onward = []
             if number >= largest:

@@ -33,7 +33,6 @@ _RECORD_NAME = re.compile(
 _DECIMAL = r"[+-]?(?:\d+\.\d*|\.\d+|\d+(?=[eEdD]))(?:[eEdD][+-]?\d\d?)?"
 _NUMBER = re.compile(rf" *{_DECIMAL} *", re.ASCII)
 _OPTIONAL_NUMBER = re.compile(rf" *({_DECIMAL}|[+-]?\d+)? *", re.ASCII)
-_FORTRAN_EXPONENTS = str.maketrans("dD", "ee")
 # Past 9999, programs count in hybrid-36 or hexadecimal, or give up and print stars.
 _RESIDUE_NUMBER = re.compile(
     r" *-?\d+ *|[A-Z][0-9A-Z]{3}|[a-z][0-9a-z]{3}|\d[0-9A-Fa-f]{3}|\*{4}", re.ASCII
@@ -210,7 +209,7 @@ def _column(atoms: list[str], start: int, stop: int) -> list[str]:
 
 
 def _floats(words: Iterable[str], default: str = "") -> Floats:
-    return np.array([float(word.translate(_FORTRAN_EXPONENTS) or default) for word in words])
+    return np.array([float(word.lower().replace("d", "e") or default) for word in words])
 
 
 def _residue_numbers(atoms: list[str], chains: Strings) -> tuple[Ints, Strings]:

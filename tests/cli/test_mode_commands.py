@@ -161,7 +161,7 @@ def test_redgnm_writes_every_file(ubiquitin):
         ("<numEig> 0 ", "<numEig> 2 ", "asks for mode 3"),
         ("<numEig> 0 ", "<numEig>1</numEig><numEig>1", "given twice"),
         ("4.5", "4,5", "c.xml:3: <cutoff> has a comma"),
-        ("<PDB fileName", "<PDB filename", "unknown attribute"),
+        ("<PDB fileName", "<PDB file", "unknown attribute"),
         ("1ubi.pdb", "absent.pdb", "c.xml:6: there is no file"),
         ("out/beads.pdb", "1ubi.pdb", "already the structure"),
         ("out/B.dat", "out/H.dat", "already another output"),

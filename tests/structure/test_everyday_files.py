@@ -166,6 +166,7 @@ BAD = {
         None,
         "no rotation",
     ),
+    "mixed loop": (CIF.replace("_atom_site.Cartn_z", "_other.z"), None, "mixes categories"),
     "long range": (CIF.replace("(1-1)", "(1-99999999999)"), None, "100,000 copies"),
     "large product": (CIF.replace("(1-1)", "(1,1)" * 60), None, "100,000 copies"),
     "long value": (
