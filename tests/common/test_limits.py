@@ -55,15 +55,12 @@ def test_a_pipe_can_be_read_twice(pipe):
     assert read_text(pipe) == read_text(pipe) == "some text"
 
 
-def test_a_named_pipe_gives_what_was_last_written(tmp_path):
+def test_a_named_pipe_does_not_wait_for_a_second_writer(tmp_path):
     os.mkfifo(path := tmp_path / "pipe")
-    for text in ("first", "second"):
-        writer = threading.Thread(target=path.write_text, args=[text])
-        writer.start()
-        while read_text(path) != text:  # until the writer has come
-            assert text == "second"
-        writer.join()
-        assert read_text(path) == text
+    writer = threading.Thread(target=path.write_text, args=["some text"])
+    writer.start()
+    assert read_text(path) == read_text(path) == "some text"
+    writer.join()
 
 
 def test_a_pipe_has_the_same_limit(pipe, monkeypatch):
