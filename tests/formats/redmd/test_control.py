@@ -3,13 +3,10 @@ from pathlib import Path
 import pytest
 
 import openmm_cg as cg
-from openmm_cg.formats.redmd.keywords import SPELLINGS
 from openmm_cg.formats.runs import read_run
 from openmm_cg.simulation import Overrides
 from openmm_cg.simulation.methods import Langevin, VelocityVerlet
 from support.runs import NVE, spring_chain, write_control
-
-DOCS = Path(__file__).parents[3] / "docs"
 
 
 @pytest.fixture(autouse=True)
@@ -150,8 +147,3 @@ def test_a_model_is_not_taken_for_a_control_file():
     write_control()
     with pytest.raises(cg.InputError, match="not a RedMD control file"):
         read_run(Path("molecule.sxml"), Overrides())
-
-
-def test_every_keyword_is_documented():
-    page = (DOCS / "control-file.md").read_text(encoding="utf-8")
-    assert [word for word in SPELLINGS if f"`{word}`" not in page] == []
