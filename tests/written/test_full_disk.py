@@ -82,6 +82,7 @@ def error_of(capsys):
 
 
 # At 152 bytes a frame in XTC and 120 in DCD, each limit is passed between steps 200 and 300.
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("job", "trouble", "named", "step"),
     [

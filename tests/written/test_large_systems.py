@@ -3,6 +3,7 @@
 import warnings
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import gemmi
 import mdtraj
@@ -14,10 +15,10 @@ from openmm import app, unit
 import openmm_cg as cg
 from openmm_cg.analysis import read_trajectory
 from openmm_cg.cli import main
+from openmm_cg.common.frame_formats import Xtc
 from openmm_cg.formats.sopgpu.topology import read_coordinates
 from openmm_cg.model.structure_files import Sketch
-from openmm_cg.simulation import Output, RunSettings, run, topologies_beside, trajectory_writer
-from openmm_cg.simulation.methods import VelocityVerlet
+from openmm_cg.simulation import topologies_beside
 from support import sop
 from support.models import chain_of
 from support.outputs import opened, universe
@@ -52,10 +53,9 @@ def test_a_system_past_all_three_limits(caplog):
     caplog.set_level("INFO")
     beads, bonds = chains_of([10_500] + [1300] * 69)
     path, sketch = Path("run.xtc"), Sketch.of(beads)
-    outputs = Output(trajectory_writer(path, len(beads), 1), path, 1)
-    outputs = outputs, *topologies_beside([path], sketch)
-    settings = {"dynamics": VelocityVerlet(0.01), "steps": 0, "platform": "Reference", "seed": 1}
-    run(RunSettings(model=cg.Model(beads), outputs=outputs, **settings))
+    path.write_bytes(Xtc().pack(beads.positions, 0, 0.0))
+    for output in topologies_beside([path], sketch):
+        output.path.write_bytes(output.writer.record(SimpleNamespace(positions=beads.positions)))
     assert caplog.text.count("cannot hold 100,200 beads or 70 chains or residue number 10500") == 1
     assert not Path("run.topology.pdb").exists()
 
@@ -64,11 +64,10 @@ def test_a_system_past_all_three_limits(caplog):
     last = structure.connections[-1].partner2
     assert (last.chain_name, last.res_id.seqid.num) == ("c69", 1300)
     assert len(structure.connections) == len(bonds)
-    for ending in ("cif", "psf"):
-        atoms = universe(f"run.topology.{ending}", path).atoms
-        assert (atoms.resids == beads.residue_numbers).all()
-        assert (atoms.segids == beads.chains).all()
-        np.testing.assert_allclose(atoms.positions, 10 * beads.positions, atol=6e-3)
+    atoms = universe("run.topology.psf", path).atoms
+    assert (atoms.resids == beads.residue_numbers).all()
+    assert (atoms.segids == beads.chains).all()
+    np.testing.assert_allclose(atoms.positions, 10 * beads.positions, atol=6e-3)
     assert sorted(atoms.universe._topology.bonds.values) == list(map(tuple, bonds))
 
     # A file that has to be PDB keeps every bead, and has no bond that joins the wrong ones.

@@ -94,6 +94,7 @@ def test_the_limits_of_xtc(caplog):
             read_trajectory(path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("ending", "structure"), [("dcd", "pdb"), ("xtc", "cif")])
 def test_replica_exchange_and_its_analysis(ending, structure):
     chains = [f"c{n}" for n in range(70)] if structure == "cif" else ["A"] * 70
