@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from openmm_cg.common.errors import InputError, unknown
-from openmm_cg.common.limits import check_brackets
 from openmm_cg.common.text import PathLike, find_input
 from openmm_cg.formats.redmd.sxml_pot import read_pot
 from openmm_cg.formats.redmd.sxml_tags import FORMS, RESERVED, TAGS, Tag
@@ -45,7 +44,6 @@ class Forms:
             return read_pot(find_input(text, self._path))
         if units not in _UNITS:
             raise unknown("units", units, _UNITS)
-        check_brackets(text)
         text = _FORTRAN_EXPONENT.sub(r"\1e", text)
         return formula(text, tag.potential.acts_on, in_file_units=units == _UNITS[0])
 
