@@ -71,7 +71,8 @@ class RunRecord:
     def add_stage(self, runs: Sequence[RunSettings], platform: str, seed: int, steps: int) -> None:
         """Runs that the loop has just started together."""
         lead = runs[0]
-        settings = {name: getattr(lead, name) for name in _SETTINGS} | {"steps": steps}
+        settings = {name: getattr(lead, name) for name in _SETTINGS}
+        settings |= {"steps": steps, "step_size": lead.dynamics.step_size}
         self.note(platform=platform, seed=seed, settings=settings)
         files = [output.path for output in lead.outputs if output.path]
         self.begin(lead.coupling.folder if lead.coupling else _folder_of(files))

@@ -23,9 +23,11 @@ _FAINT, _INK = "#b4bcc6", "#46505c"
 # Past this, curves become pixels, whose size on the page has a bound.
 _MOST_VECTOR_POINTS = 4500
 _MOST_MARKED_POINTS = 30
+_MOST_INTERVALS = 5
 _STYLE = {
     "figure.figsize": (3.9, 2.7),
     "figure.constrained_layout.use": True,
+    "agg.path.chunksize": 1000,
     "font.size": 8.5,
     "font.sans-serif": ["Helvetica", "Arial", "Liberation Sans", "DejaVu Sans"],
     "text.parse_math": False,
@@ -59,6 +61,7 @@ def as_svg(plot: Plot | Drawing) -> str:
             _draw(plot, axes)
         else:
             plot.draw(axes)
+            axes.locator_params("x", nbins=_MOST_INTERVALS)
         figure.savefig(text := io.StringIO(), format="svg", dpi=200, metadata=_NO_METADATA)
     return "<svg" + text.getvalue().partition("<svg")[2]
 
@@ -94,5 +97,7 @@ def _draw(plot: Plot, axes: Axes) -> None:
     if plot.mark is not None:
         axes.axvline(plot.mark, color=_INK, linestyle=":")
     is_counted = all(np.all(curve.x == np.round(curve.x)) for curve in plot.curves)
-    axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=is_counted))
+    axes.xaxis.set_major_locator(
+        MaxNLocator(_MOST_INTERVALS, steps=[1, 2, 2.5, 5, 10], integer=is_counted)
+    )
     axes.set(xlabel=printable(plot.x_label), ylabel=printable(plot.y_label))

@@ -33,7 +33,8 @@ def as_svg(view: View) -> str:
     pairs = _joined(view.fragments[::stride], stride)
     values = view.values[::stride][pairs].mean(axis=1)
     fractions = (values - view.values.min()) / (np.ptp(view.values) or 1)
-    width = float(np.clip(420 / math.sqrt(len(pairs)), 12, 42))
+    is_dotted = stride > _LONGEST_JOINED_STRIDE
+    width = float(np.clip(420 / math.sqrt(len(pairs)), 32 if is_dotted else 12, 42))
     ends = chains[:, pairs].reshape(-1, 6).round().astype(int)
     styles = [f'stroke="{colour}"' for colour in colours_at(fractions)]
     styles += [f'stroke="{_GREY}" stroke-width="{0.6 * width:.0f}"'] * (len(ends) - len(pairs))

@@ -18,7 +18,7 @@ from openmm_cg.formats.report import (
     pulling,
     searches,
 )
-from openmm_cg.formats.report.stored import Choices, StoredRun
+from openmm_cg.formats.report.stored import ChoiceError, Choices, StoredRun
 
 _PARTS = {
     "The forces": pulling.add_forces,
@@ -53,8 +53,10 @@ def compose(run: StoredRun, choices: Choices) -> Report:
 
 
 def _is_chosen(error: InputError, choices: Choices) -> bool:
-    """A mistake in a file that a flag names is the caller's to mend."""
-    return error.path is not None and Path(error.path) in (choices.reference, choices.b_factors)
+    """A mistake in a flag, or in a file that one names, is the caller's to mend."""
+    if error.path is None:
+        return isinstance(error, ChoiceError)
+    return Path(error.path) in (choices.reference, choices.b_factors)
 
 
 def _note_losses(run: StoredRun, report: Report) -> None:

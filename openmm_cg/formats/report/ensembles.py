@@ -34,22 +34,23 @@ def add_exchange(run: StoredRun, _: Choices, report: Report) -> None:
         raise InputError("the table is too long for a report", "Use 'openmm-cg exchange'.", table)
     analysis = ExchangeAnalysis(table.parent)
     report.highlights["States"] = str(len(states))
-    report.add("Replica mixing", [*_mixing(analysis, report), _states(states)])
+    title = "Replica mixing" if len(analysis.acceptance().pairs) else "States, without swaps"
+    report.add(title, [*_mixing(analysis, report), _states(states)])
     if np.ptp(analysis.temperatures):
         _add_thermodynamics(analysis, states, report)
 
 
 def add_umbrellas(run: StoredRun, _: Choices, report: Report) -> None:
     """UNRES's sets of restraints on q."""
-    if not (delayed := run.protocol("_Delayed")):
-        return
-    files = run.of_kind("unres-dynamics")
+    files = run.of_kind("unres-dynamics") if run.stage.get("coupling") else []
     most = _MOST_SAMPLES // max(len(files), 1)
     tables = [read_rows(path, most=most) for _, path in run.found(files)]
-    if not tables:
+    if not tables or "iset" not in tables[0].headings:
         return
     rows = tables[0]._replace(values=np.concatenate([each.values for each in tables]))
-    rows = rows._replace(values=rows.values[rows.column("step") > delayed["steps"]])
+    steps = rows.column("step")
+    start = steps[rows.column("uconst") > 0].min(initial=np.inf)
+    rows = rows._replace(values=rows.values[steps >= start])
     names = [name for name in rows.headings if re.fullmatch(r"q\d+", name)]
     sets, plots = rows.column("iset"), []
     caption = f"From EQ_TIME on. Neighbouring sets should overlap.{rows.remark}"
@@ -92,8 +93,7 @@ def _table(run: StoredRun, *names: str) -> Path | None:
     paths = [run.locate(file) for file in files]
     for file, path in zip(files, paths, strict=True):
         if path and path != run.named(file.name):
-            remedy = "Give the tables their old names in a folder for 'openmm-cg exchange'."
-            raise InputError("a later run has moved the table to this backup", remedy, path)
+            raise InputError("the table has been renamed", f"Call it {file.name} again.", path)
     return paths[0] if all(paths) else None
 
 

@@ -18,11 +18,14 @@ _MOST_ROWS = 200
 
 def begin_report(run: StoredRun, choices: Choices) -> Report:
     content = run.content
-    parts = [run.dialect, f"started {_moment(content['started'])}"]
+    program = run.dialect
+    if program == "UNRES":
+        program += f" input, with the energies of our {content['options'].get('model')} model"
+    parts = [program, f"started {_moment(content['started'])}"]
     parts += [f"on {content['platform']}"] * bool(content["platform"])
     if choices.run is not None and len(run.numbers) > 1:
-        member = "trajectory" if run.stage["coupling"] else "run"
-        parts.append(f"showing {member} {choices.run} of {len(run.numbers):,} in all")
+        one, many = ("trajectory", "trajectories") if run.stage["coupling"] else ("run", "runs")
+        parts.append(f"{len(run.numbers):,} {many}; details of {one} {choices.run}")
     report = Report(run.source.name, " · ".join(parts), content["status"])
     if remark := _UNFINISHED.get(report.status):
         report.note(f"{remark} The page shows what it has written.")
@@ -85,8 +88,7 @@ def _moment(started: str) -> str:
 
 
 def _method(stage: dict[str, Any]) -> str:
-    dynamics = stage["settings"]["dynamics"]
-    step_size, wrapped = dynamics.get("step_size"), dynamics
+    step_size, wrapped = stage["settings"]["step_size"], stage["settings"]["dynamics"]
     while isinstance(wrapped.get("method"), dict):
         wrapped = wrapped["method"]
     words = ["none" if wrapped["kind"] == "Timeless" else wrapped["kind"]]
@@ -99,7 +101,7 @@ def _method(stage: dict[str, Any]) -> str:
 
 def _length(settings: dict[str, Any]) -> str:
     steps = settings["steps"] - settings["first_step"]
-    if not (time := steps * settings["dynamics"].get("step_size", 0)):
+    if not (time := steps * settings["step_size"]):
         return f"{steps:,} steps"
     name, size = time_unit(time)
     return f"{time / size:.4g} {name}"

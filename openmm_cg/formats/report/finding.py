@@ -7,7 +7,7 @@ from pathlib import Path
 
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.provenance import checksum
-from openmm_cg.formats.report.stored import StoredRun
+from openmm_cg.formats.report.stored import BACKUP_FOLDER, StoredRun
 from openmm_cg.simulation.record import RECORD_ENDING
 
 _DEEPEST = 3
@@ -38,7 +38,10 @@ def find_run(given: Path) -> StoredRun:
 def _records_in(top: Path) -> Iterator[Path]:
     for folder, children, names in os.walk(top):
         is_deepest = len(Path(folder).relative_to(top).parts) == _DEEPEST
-        children[:] = sorted(name for name in children if not (is_deepest or name[0] == "."))
+        current = (
+            name for name in children if name[0] != "." and not BACKUP_FOLDER.fullmatch(name)
+        )
+        children[:] = [] if is_deepest else sorted(current)
         yield from (Path(folder, name) for name in sorted(names) if name.endswith(RECORD_ENDING))
 
 

@@ -1,5 +1,6 @@
 """The progress of a RedMDStream optimisation."""
 
+import heapq
 from collections.abc import Iterator
 
 import numpy as np
@@ -44,8 +45,21 @@ def _add_progress(solutions: list[Solution], report: Report) -> None:
         for each in best
     ]
     table = Table("Best candidates", ["Iteration", "Member", "Total", *parameters, *scores], rows)
-    report.add("Scores", [*plots, table], "Lower is better.")
+    report.add("Scores", [*plots, table], "The best candidate has the lowest total.")
     report.add("Parameters", list(progress.parameter_plots(parameters[:_MOST_PLOTS])))
+
+
+def _leaders(solutions: list[Solution]) -> Iterator[int]:
+    """The best row up to each. As in `distinct`, a candidate's latest score is what counts."""
+    keys = [tuple(each.parameters.values()) or each.iteration for each in solutions]
+    latest: dict[object, int] = {}
+    ranking: list[tuple[float, int]] = []
+    for place, solution in enumerate(solutions):
+        latest[keys[place]] = place
+        heapq.heappush(ranking, (solution.total, place))
+        while latest[keys[leader := ranking[0][1]]] != leader:
+            heapq.heappop(ranking)
+        yield leader
 
 
 class _Progress:
@@ -55,14 +69,12 @@ class _Progress:
         self._label, self._x = "Iteration", np.array([float(s.iteration) for s in solutions])
         if not np.ptp(self._x):
             self._label, self._x = "Candidate", np.arange(float(len(solutions)))
-        is_record = self.totals == np.minimum.accumulate(self.totals)
-        leaders = np.maximum.accumulate(np.arange(len(solutions)) * is_record)
         self._ends = np.flatnonzero(np.diff(self._x, append=np.inf))
-        self._leaders = leaders[self._ends]
+        self._leaders = np.array(list(_leaders(solutions)))[self._ends]
 
     def plot(self, title: str, label: str, values: Floats) -> Plot:
         curves = [
-            Curve(self._x[self._ends], values[self._leaders], "lowest total so far"),
+            Curve(self._x[self._ends], values[self._leaders], "best so far"),
             Curve(self._x, values, "candidates", style="points", is_faint=True),
         ]
         return Plot(title, self._label, label, curves)

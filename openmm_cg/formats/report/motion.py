@@ -9,11 +9,10 @@ import numpy as np
 from openmm_cg.analysis import observables
 from openmm_cg.analysis.report import Block, Curve, Plot, Report, View
 from openmm_cg.common.arrays import Bools, Floats, Ints
-from openmm_cg.common.errors import InputError
 from openmm_cg.common.units import ANGSTROM
 from openmm_cg.formats.report.frames import TRAJECTORIES, Reel
 from openmm_cg.formats.report.native import BFactors, Native
-from openmm_cg.formats.report.stored import Choices, File, StoredRun
+from openmm_cg.formats.report.stored import ChoiceError, Choices, File, StoredRun
 
 _B_FACTOR = 8 * math.pi**2 / 3
 _MOST_TRAJECTORIES = 6
@@ -114,7 +113,7 @@ class _Motion(Comparison):
         is_counted = numbers >= self._choices.skip
         if not is_counted.any():
             problem = f"--skip leaves none of the frames of {self.reel.name}"
-            raise InputError(problem, f"Skip no more than {numbers[-1]}.")
+            raise ChoiceError(problem, f"Skip no more than {numbers[-1]}.")
         suffix = f": {self.reel.name}" * self._run.is_protocol
         plots = list(self._time_plots(times, series, is_counted))
         structure: list[Block] = [self.superposed_view("Last frame", self.reel.last)]

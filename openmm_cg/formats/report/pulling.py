@@ -18,6 +18,7 @@ _PICONEWTONS = KCAL / ANGSTROM / 0.602214076
 _FORCE = "Force [pN]"
 _ROWS_IN_BATCH = 200_000
 _FEWEST_ROWS = 100
+_POINTS_IN_CURVE = 100
 
 
 class _Pull(NamedTuple):
@@ -52,21 +53,29 @@ def add_forces(run: StoredRun, choices: Choices, report: Report) -> None:
 def _plots(
     kind: _Kind, pulls: dict[int | None, _Pull], clock: Clock, choices: Choices, remark: str
 ) -> list[Block]:
-    def overlay(x: str, y: str) -> list[Curve]:
-        pairs = {number: (each[x], each[y]) for number, each in columns.items()}
-        return list(_overlaid(pairs, choices))
-
+    # Row by row, the thermal noise along the spring hides the curve.
+    size = max(max(len(pull.steps) for pull in pulls.values()) // _POINTS_IN_CURVE, 1)
+    curves, forces, lengths = {}, {}, {}
+    for number, pull in pulls.items():
+        times, force = pull.steps * clock.per_step, pull.forces * _PICONEWTONS
+        curves[number] = _block_means(pull.lengths, size), _block_means(force, size)
+        forces[number], lengths[number] = (times, force), (times, pull.lengths)
     length = f"{kind.length} [Å]"
-    columns = {
-        number: {clock.label: steps * clock.per_step, length: x, _FORCE: forces * _PICONEWTONS}
-        for number, (steps, x, forces) in pulls.items()
-    }
+    caption = kind.caption + remark + f" A point is the mean of {size} rows." * (size > 1)
     panels = (
-        (f"Force against {kind.length.lower()}", length, _FORCE, kind.caption + remark),
-        ("Force", clock.label, _FORCE, remark),
-        (kind.length, clock.label, length, remark),
+        (f"Force against {kind.length.lower()}", length, _FORCE, curves, caption),
+        ("Force", clock.label, _FORCE, forces, remark),
+        (kind.length, clock.label, length, lengths, remark),
     )
-    return [Plot(title, x, y, overlay(x, y), caption) for title, x, y, caption in panels]
+    return [
+        Plot(title, x_label, y_label, list(_overlaid(pairs, choices)), text)
+        for title, x_label, y_label, pairs, text in panels
+    ]
+
+
+def _block_means(values: Floats, size: int) -> Floats:
+    blocks = np.arange(len(values)) // size
+    return np.asarray(np.bincount(blocks, values) / np.bincount(blocks), np.float64)
 
 
 def _overlaid(pairs: dict[int | None, tuple[Floats, Floats]], choices: Choices) -> Iterator[Curve]:

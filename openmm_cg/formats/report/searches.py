@@ -21,6 +21,8 @@ from openmm_cg.formats.report.tables import read_rows, whole_lines
 _MOST_CONFORMATIONS = 100_000
 _HISTORY_WIDTH = 11
 _TOTAL_COLUMN = 8
+# Above the lowest energy: so many times as far as the median, and so many kcal/mol.
+_CLASH, _LEAST_CLASH = 20, 100.0
 _REMARK = re.compile(r"REMARK .* ENERGY (\S+)\n")
 
 
@@ -33,7 +35,7 @@ def add_search(run: StoredRun, _: Choices, report: Report) -> None:
         report.add("Energies", list(_conformations(path, report)))
     if path := run.ending_in(f".out_{run.content['options'].get('model')}"):
         report.add("Map", list(_map(path)))
-        report.add("Lowest conformation", list(_terms(path, report)))
+        report.add("Terms of the lowest conformation", list(_terms(path, report)))
 
 
 def add_conformations(run: StoredRun, choices: Choices, report: Report) -> None:
@@ -65,9 +67,18 @@ def _structures(comparison: Comparison, energies: Floats, report: Report) -> Ite
     if len(energies) > 1:
         chunks = [(measure(x[:, reference.rows]), energies[n]) for n, _, x in reel.chunks(report)]
         deviations, shown = map(np.concatenate, zip(*chunks, strict=True))
+        shown, remark = _without_clashes(shown)
         curve = Curve(deviations / ANGSTROM, shown, style="points")
         caption = f"The conformations in {reel.name}, against {reference.description}.{reel.remark}"
-        yield Plot("Energy against RMSD", "RMSD [Å]", ENERGY, [curve], caption)
+        yield Plot("Energy against RMSD", "RMSD [Å]", ENERGY, [curve], caption + remark)
+
+
+def _without_clashes(energies: Floats) -> tuple[Floats, str]:
+    """Beads that overlap give energies beside which all others look alike."""
+    lowest = energies.min()
+    is_clash = energies - lowest > max(_CLASH * (np.median(energies) - lowest), _LEAST_CLASH)
+    remark = f" Off the scale: {is_clash.sum():,} far higher." * bool(is_clash.any())
+    return np.where(is_clash, np.nan, energies), remark
 
 
 def _annealing(path: Path, report: Report) -> Iterator[Plot]:
@@ -92,11 +103,12 @@ def _conformations(path: Path, report: Report) -> Iterator[Plot]:
     if rows.stride == 1:
         report.highlights["Conformations"] = f"{len(totals):,}"
         report.highlights["Lowest energy"] = f"{totals.min():.6g} kcal/mol"
+    shown, remark = _without_clashes(totals)
     curves = [
-        Curve(numbers, np.minimum.accumulate(totals), "lowest so far", style="steps"),
-        Curve(numbers, totals, "each", style="points"),
+        Curve(numbers, np.fmin.accumulate(shown), "lowest so far", style="steps"),
+        Curve(numbers, shown, "each", style="points"),
     ]
-    yield Plot("Energy of each conformation", "Conformation", ENERGY, curves, rows.remark)
+    yield Plot("Energy of each conformation", "Conformation", ENERGY, curves, rows.remark + remark)
 
 
 def _terms(path: Path, report: Report) -> Iterator[Table]:

@@ -3,6 +3,7 @@
 import glob
 import json
 import os
+import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -15,10 +16,19 @@ from openmm_cg.common.provenance import checksum
 from openmm_cg.common.text import read_text
 from openmm_cg.simulation.record import FORMAT, FORMAT_VERSION, RECORD_ENDING, fingerprint
 
+# An ensemble's earlier run is moved into such a folder, with its record.
+BACKUP_FOLDER = re.compile(r"backup\d+")
+
 _RESTORE = "Restore the file as the run wrote it."
 # What is read of a record. A list stands for any number of its like.
 _FILE = {"path": str, "kind": str}
-_SETTINGS = {"dynamics": {"kind": str}, "protocols": list, "first_step": int, "steps": int}
+_SETTINGS = {
+    "dynamics": {"kind": str},
+    "protocols": list,
+    "first_step": int,
+    "steps": int,
+    "step_size": int | float,
+}
 _STAGE = {
     "settings": _SETTINGS,
     "model": {"beads": int, "terms": [str], "degrees_of_freedom": int | None},
@@ -38,6 +48,10 @@ _SHAPE = {
     "stages": [_STAGE],
     "files": [_FILE],
 }
+
+
+class ChoiceError(InputError):
+    """A flag that does not fit the run. Unlike a flaw in the run's files, it ends the report."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,12 +91,12 @@ class File(NamedTuple):
 class StoredRun:
     def __init__(self, path: Path) -> None:
         self.path, self.content = path, _read(path)
-        self.source = self.named(self.content["input"])
         self.dialect: str = self.content["dialect"]
         self.is_protocol = self.dialect == "RedMDStream protocol"
         self.stages: list[dict[str, Any]] = self.content["stages"]
         self.stage = self.stages[0] if self.stages else {}
         self.settings: dict[str, Any] = self.stage.get("settings", {})
+        self.source = self.named(self.content["input"])
         self.numbers: list[int] = [run["number"] for run in self.stage.get("runs", ())]
         self.files = [
             File(file["path"], file["kind"], file["period"], run["number"])
@@ -94,7 +108,7 @@ class StoredRun:
         """The outputs that were looked for in vain, each with the reason."""
 
     def named(self, name: str) -> Path:
-        return self.path.parent / name
+        return self.path.parent / (f"../{name}" if self._is_left_behind(name) else name)
 
     def of_kind(self, *kinds: str, run: int | None = None) -> list[File]:
         """In the order of `kinds`."""
@@ -108,7 +122,7 @@ class StoredRun:
             if found := _among_backups(path, fingerprint, expected):
                 return found
             reason = "changed, or replaced by a later run"
-        elif self._is_backup or path.resolve() in self._taken_later:
+        elif self._may_be_replaced(file.name):
             reason = "possibly replaced by a later run"
         elif path.is_file():
             return path
@@ -132,15 +146,20 @@ class StoredRun:
 
     @property
     def step_size(self) -> float:
-        return float(self.settings.get("dynamics", {}).get("step_size", 0))
+        return float(self.settings.get("step_size", 0))
 
     def protocol(self, kind: str) -> dict[str, Any] | None:
         protocols = self.settings.get("protocols", ())
         return next((each for each in protocols if each["kind"] == kind), None)
 
-    @property
-    def _is_backup(self) -> bool:
-        return ".run.backup" in self.path.name
+    def _is_left_behind(self, name: str) -> bool:
+        """Whether the file lay outside the folder from which the record was moved down."""
+        is_moved = BACKUP_FOLDER.fullmatch(self.path.absolute().parent.name)
+        return bool(is_moved and self.stage.get("coupling")) and Path(name).parts[:1] == ("..",)
+
+    def _may_be_replaced(self, name: str) -> bool:
+        is_superseded = ".run.backup" in self.path.name or self._is_left_behind(name)
+        return is_superseded or self.named(name).resolve() in self._taken_later
 
     @cached_property
     def _taken_later(self) -> set[Path]:
