@@ -73,7 +73,7 @@ def add_trajectories(run: StoredRun, choices: Choices, report: Report) -> None:
     if not files:
         remedy = f" {_KEYWORDS[run.dialect]} would ask for one." if run.dialect in _KEYWORDS else ""
         if run.is_protocol and report.status != "finished":
-            remedy = " A protocol lists its files when it has finished."
+            remedy = " A protocol's list of files is complete only at its end."
         report.note(f"The record names no trajectory, so no structure is shown.{remedy}")
     found = list(run.found(files))
     if run.is_protocol and len(found) > _MOST_TRAJECTORIES:
