@@ -17,12 +17,15 @@ Quantity = Any
 
 @dataclass(frozen=True)
 class Dimension:
-    """The powers of energy, length, angle and charge in a parameter."""
+    """The powers of the basic quantities in a parameter or an argument."""
 
     energy: int = 0
     length: int = 0
     angle: int = 0
     charge: int = 0
+    mass: int = 0
+    time: int = 0
+    temperature: int = 0
 
     def __mul__(self, other: "Dimension") -> "Dimension":
         return Dimension(*(a + b for a, b in zip(astuple(self), astuple(other), strict=True)))
@@ -56,10 +59,21 @@ ENERGY = Dimension(energy=1)
 LENGTH = Dimension(length=1)
 ANGLE = Dimension(angle=1)
 CHARGE = Dimension(charge=1)
+MASS = Dimension(mass=1)
+TIME = Dimension(time=1)
+TEMPERATURE = Dimension(temperature=1)
+FORCE = ENERGY / LENGTH
+STIFFNESS = FORCE / LENGTH
+SPEED = LENGTH / TIME
+FRICTION = MASS / TIME
 
 
 def plain(value: Quantity) -> Any:
-    """`value` in OpenMM's units and without them. Plain numbers and arrays pass unchanged."""
+    """What OpenMM returned, without its units. Plain numbers and arrays pass unchanged.
+
+    It checks nothing, and is wrong for a unit that is not per mole, such as pN. A value from a user
+    goes through `common.arguments`.
+    """
     if not hasattr(value, "value_in_unit_system"):
         return value
     from openmm import unit

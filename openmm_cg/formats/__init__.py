@@ -1,9 +1,11 @@
 """The files of the programs that we replace, each converted here to OpenMM's units."""
 
+import os
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from openmm_cg.common.errors import InputError
+from openmm_cg.common.errors import InputError, placed_at
 from openmm_cg.common.text import PathLike
 
 if TYPE_CHECKING:
@@ -14,6 +16,7 @@ if TYPE_CHECKING:
 __all__ = ["build", "load", "save"]
 
 _STRUCTURE_SUFFIXES = {".cif", ".ent", ".mmcif", ".pdb", ".pqr"}
+_NAME = (str, os.PathLike)
 
 
 def build(
@@ -33,18 +36,24 @@ def build(
     For a topology, they give its global variables, and `secondary` a file of interactions.
     """
     from openmm_cg import builders
+    from openmm_cg.common.arguments import expect
 
+    expect(model, _NAME, "model", "Give the name of a built-in model, or of a topology file.")
     if model in builders.MODELS or not (_suffix(model) == ".xml" or Path(model).is_file()):
         return builders.build(structure, str(model), assembly=assembly, **settings)
     from openmm_cg.formats.redmdstream.topology.building import build_by_rules
+    from openmm_cg.structure import Structure
 
+    expect(structure, (*_NAME, Structure), "structure", "Give the name of a structure file.")
     return build_by_rules(structure, model, assembly, settings)
 
 
 def load(path: PathLike) -> "Model":
     """The model in an .sxml file, gzipped or not."""
+    from openmm_cg.common.arguments import expect
     from openmm_cg.formats.redmd.sxml_reader import read_sxml
 
+    expect(path, _NAME, "path", "Give the name of an .sxml file.")
     if _suffix(path) in _STRUCTURE_SUFFIXES:
         raise InputError("this is a structure, not a model", "Build a model from it first.", path)
     return read_sxml(path)
@@ -52,11 +61,19 @@ def load(path: PathLike) -> "Model":
 
 def save(model: "Model", path: PathLike) -> None:
     """Write a model as .sxml or .sxml.gz, whole or not at all."""
+    from openmm_cg.common.arguments import expect
     from openmm_cg.formats.redmd.sxml_writer import write_sxml
+    from openmm_cg.model import Model
+    from openmm_cg.model.terms import as_edited
 
+    expect(model, Model, "model", "Give a Model first, and then the name of the file.")
+    expect(path, _NAME, "path", "Give the name of an .sxml file.")
     if _suffix(path) != ".sxml":
         raise InputError("a model is saved as sxml", "End the name in .sxml or .sxml.gz.", path)
-    write_sxml(model, path)
+    with placed_at(path):
+        terms = {name: as_edited(name, term) for name, term in model.terms.items()}
+        checked = replace(model, beads=replace(model.beads), terms=terms)
+    write_sxml(checked, path)
 
 
 def _suffix(path: PathLike) -> str:

@@ -3,10 +3,11 @@
 import numpy as np
 from openmm import unit
 
+from openmm_cg.common.arguments import not_negative
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError
-from openmm_cg.common.units import Quantity
-from openmm_cg.integrators.base import ThermalIntegrator, magnitude, values_by_bead
+from openmm_cg.common.units import LENGTH, MASS, TIME, Quantity
+from openmm_cg.integrators.base import ThermalIntegrator, values_by_bead
 
 WATER_VISCOSITY = 1.002e-3 * unit.pascal * unit.second  # at 20 °C
 
@@ -37,7 +38,7 @@ class ErmakMcCammonIntegrator(ThermalIntegrator):
             raise InputError("Brownian dynamics needs radii or a mobility", "Give one of the two.")
         if mobility is None:
             mobility = stokes_mobility(radii, viscosity)
-        self._add_mobility(values_by_bead(mobility, unit.picosecond / unit.dalton, "mobility"))
+        self._add_mobility(values_by_bead(mobility, TIME / MASS, "mobility"))
         self.addComputePerDof("x", "x + mobility*dt*f + sqrt(2*kT*mobility*dt)*gaussian")
         self.addConstrainPositions()
         self.setKineticEnergyExpression("0")
@@ -53,10 +54,8 @@ class ErmakMcCammonIntegrator(ThermalIntegrator):
 
 def stokes_mobility(radii: Quantity, viscosity: Quantity) -> Floats:
     """1/(6π·viscosity·radius), in ps/u."""
-    if unit.is_quantity(viscosity) and viscosity.unit.is_compatible(WATER_VISCOSITY.unit):
-        viscosity = viscosity * unit.AVOGADRO_CONSTANT_NA  # OpenMM's masses are per mole.
-    eta = magnitude(viscosity, unit.dalton / unit.nanometer / unit.picosecond, "viscosity")
-    drag = 6 * np.pi * eta * values_by_bead(radii, unit.nanometer, "hydrodynamic radius")
+    eta = not_negative(viscosity, MASS / LENGTH / TIME, "viscosity")
+    drag = 6 * np.pi * eta * values_by_bead(radii, LENGTH, "hydrodynamic radius")
     if not drag.all():
         raise InputError("a hydrodynamic radius or the viscosity is 0", "Give values above 0.")
     return np.asarray(1 / drag)

@@ -2,8 +2,9 @@
 
 from openmm import unit
 
-from openmm_cg.common.units import Quantity
-from openmm_cg.integrators.base import ThermalIntegrator, magnitude, values_by_bead
+from openmm_cg.common.arguments import not_negative
+from openmm_cg.common.units import TIME, Quantity
+from openmm_cg.integrators.base import ThermalIntegrator, values_by_bead
 
 
 class _LangevinIntegrator(ThermalIntegrator):
@@ -20,7 +21,7 @@ class _LangevinIntegrator(ThermalIntegrator):
 
     def setFriction(self, friction: Quantity) -> None:
         """Set the collision rate (1/ps), which may be done during a run."""
-        rate = magnitude(friction, unit.picosecond**-1, "friction")
+        rate = not_negative(friction, TIME**-1, "friction")
         self.setGlobalVariableByName("friction", rate)
 
 
@@ -63,7 +64,7 @@ class BeadFrictionIntegrator(ThermalIntegrator):
 
     def __init__(self, temperature: Quantity, frictions: Quantity, step_size: Quantity) -> None:
         super().__init__(temperature, step_size)
-        rates = values_by_bead(frictions, unit.picosecond**-1, "friction")
+        rates = values_by_bead(frictions, TIME**-1, "friction")
         self.addPerDofVariable("friction", rates[0])
         self.setPerDofVariableByName("friction", rates[:, None].repeat(3, axis=1))
         _add_baoab_step(self)

@@ -1,9 +1,8 @@
 """The deterministic thermostat of Nosé and Hoover."""
 
-from openmm import unit
-
-from openmm_cg.common.units import Quantity
-from openmm_cg.integrators.base import ThermalIntegrator, positive_magnitude
+from openmm_cg.common.arguments import positive
+from openmm_cg.common.units import ENERGY, TIME, Quantity
+from openmm_cg.integrators.base import ThermalIntegrator
 
 
 class NoseHooverIntegrator(ThermalIntegrator):
@@ -24,8 +23,7 @@ class NoseHooverIntegrator(ThermalIntegrator):
         degrees_of_freedom: int,
     ) -> None:
         super().__init__(temperature, step_size)
-        mass_unit = unit.kilojoule_per_mole * unit.picosecond**2
-        self.addGlobalVariable("bath_mass", positive_magnitude(bath_mass, mass_unit, "bath's mass"))
+        self.addGlobalVariable("bath_mass", positive(bath_mass, ENERGY * TIME**2, "bath's mass"))
         self._add_freedom(degrees_of_freedom)
         for name in ("bath_friction", "bath_heat", "bath_energy", "twice_kinetic", "scale"):
             self.addGlobalVariable(name, 0)

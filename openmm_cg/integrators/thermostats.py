@@ -1,10 +1,9 @@
 """Velocity Verlet, with the velocities scaled towards a temperature after each step."""
 
-from openmm import unit
-
+from openmm_cg.common.arguments import not_negative
 from openmm_cg.common.errors import InputError
-from openmm_cg.common.units import Quantity, plain
-from openmm_cg.integrators.base import ThermalIntegrator, magnitude
+from openmm_cg.common.units import TIME, Quantity, plain
+from openmm_cg.integrators.base import ThermalIntegrator
 
 
 class _ScalingIntegrator(ThermalIntegrator):
@@ -53,7 +52,7 @@ class BerendsenIntegrator(_ScalingIntegrator):
         degrees_of_freedom: int,
     ) -> None:
         super().__init__(temperature, step_size, degrees_of_freedom, coupling="dt/tau")
-        tau = magnitude(coupling_time, unit.picosecond, "coupling time")
+        tau = not_negative(coupling_time, TIME, "coupling time")
         if tau < plain(self.getStepSize()):
             raise InputError("the coupling time is shorter than a step", "Give a longer one.")
         self.addGlobalVariable("tau", tau)

@@ -7,21 +7,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from openmm_cg.common.arrays import Floats, Ints, Strings
-from openmm_cg.common.errors import InputError
-from openmm_cg.common.units import LENGTH, Quantity
-from openmm_cg.model.arguments import (
+from openmm_cg.common.arguments import (
     check_finite,
+    check_sign,
     column_of,
-    numbers,
+    converted,
     rows_of,
+    single,
+    whole,
     whole_numbers,
     words,
 )
+from openmm_cg.common.arrays import Floats, Ints, Strings
+from openmm_cg.common.errors import InputError
+from openmm_cg.common.units import LENGTH, MASS, Quantity
 from openmm_cg.potentials import BEAD_PROPERTIES
 
 _READERS: dict[str, Callable[[Any, str], np.ndarray]] = {
-    "masses": lambda values, what: numbers(values, what, "mass"),
+    "masses": lambda values, what: converted(values, MASS, what),
     **dict.fromkeys(["names", "residue_names", "insertion_codes", "chains"], words),
     **dict.fromkeys(["residue_numbers", "fragments", "molecules"], whole_numbers),
 }
@@ -55,9 +58,9 @@ class Beads:
     properties: dict[str, Floats] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self.positions = rows_of(3, numbers(self.positions, "the positions", LENGTH), "positions")
+        self.positions = rows_of(3, converted(self.positions, LENGTH, "positions"), "positions")
         for name, read in _READERS.items():
-            what = f"the beads' {name}"
+            what = f"beads' {name}"
             setattr(self, name, column_of(len(self), read(getattr(self, name), what), what))
         self.properties = {name: self._property(name) for name in self.properties}
 
@@ -88,18 +91,15 @@ class Beads:
         """Every pair closer than `cutoff` (nm), once, as rows of indices in ascending order."""
         from scipy.spatial import KDTree
 
-        reach = numbers(cutoff, "the cut-off", LENGTH)
-        if reach.ndim or not reach >= 0:
-            raise InputError(f"the cut-off is {reach}", "Give one length that is not negative.")
-        check_finite(self.positions, "the positions")
-        pairs: Ints = KDTree(self.positions).query_pairs(float(reach), output_type="ndarray")
+        reach = single(check_sign(converted(cutoff, LENGTH, "cut-off"), "cut-off"), "cut-off")
+        check_finite(self.positions, "positions")
+        pairs: Ints = KDTree(self.positions).query_pairs(reach, output_type="ndarray")
         pairs = unique_pairs(pairs)
         return pairs[self.distances(pairs) < reach]
 
     def runs(self, length: int) -> Ints:
         """Every run of `length` consecutive beads that no chain break interrupts, as rows."""
-        if not isinstance(length, int | np.integer) or length < 1:
-            raise InputError(f"a run cannot be {length!r} beads long", "Give an integer above 0.")
+        length = whole(length, "length of a run")
         runs = np.arange(len(self) - length + 1)[:, None] + np.arange(length)
         unbroken = (self.fragments[runs] == self.fragments[runs[:, :1]]).all(axis=1)
         return np.asarray(runs[unbroken], dtype=np.int64)
@@ -123,14 +123,14 @@ class Beads:
 
     def _steps(self, rows: ArrayLike, width: int) -> Floats:
         """The vectors from each column of beads to the next."""
-        table = rows_of(width, whole_numbers(rows, "the beads"), "beads")
+        table = rows_of(width, whole_numbers(rows, "beads"), "beads")
         if table.size and not 0 <= table.min() <= table.max() < len(self):
             raise self._no_such_beads()
         return np.diff(self.positions[table.T], axis=0)
 
     def _property(self, name: str) -> Floats:
-        what = f"the beads' {name}"
-        values = numbers(self.properties[name], what, BEAD_PROPERTIES.get(name))
+        what = f"beads' {name}"
+        values = converted(self.properties[name], BEAD_PROPERTIES.get(name), what)
         return column_of(len(self), values, what)
 
     def _no_such_beads(self) -> InputError:

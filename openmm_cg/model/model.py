@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from openmm_cg.common.arrays import Floats, Ints
+from openmm_cg.common.arguments import check_shape, numbers, point
+from openmm_cg.common.arrays import Ints
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.units import LENGTH, Quantity
-from openmm_cg.model.arguments import check_finite, numbers
 from openmm_cg.model.beads import Beads, unique_pairs
 from openmm_cg.model.terms import NonbondedTerm, Term, as_edited
 from openmm_cg.potentials.potential import ANCHOR, Geometry
@@ -51,11 +51,12 @@ class Model:
 
     @positions.setter
     def positions(self, positions: Quantity) -> None:
-        self.beads.positions = _lengths(positions, (len(self.beads), 3), "the positions")
+        given, shape = numbers(positions, LENGTH, "positions"), (len(self.beads), 3)
+        self.beads.positions = check_shape(given, [shape], "positions", f"Give it {shape}.")
 
     def translate(self, shift: Quantity) -> None:
         """Move the beads by a vector (nm), and the anchor `x0`, `y0`, `z0` of each term too."""
-        shift = _lengths(shift, (3,), "the shift")
+        shift = point(shift, "shift")
         self.beads.positions = self.beads.positions + shift
         for term in self.terms.values():
             if term.potential.acts_on is Geometry.POSITION:
@@ -82,11 +83,3 @@ class Model:
         """The pairs that every nonbonded term skips, as rows of two indices."""
         pairs = [term.excluded_pairs() for term in self.terms.values() if isinstance(term, Term)]
         return unique_pairs(np.concatenate([np.empty((0, 2), np.int64), *pairs]))
-
-
-def _lengths(values: Quantity, shape: tuple[int, ...], what: str) -> Floats:
-    lengths = numbers(values, what, LENGTH).copy()
-    if lengths.shape != shape:
-        raise InputError(f"cannot use the shape {lengths.shape} for {what}", f"Give it {shape}.")
-    check_finite(lengths, what)
-    return lengths

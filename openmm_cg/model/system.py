@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import openmm
 
+from openmm_cg.common.arguments import check_finite
 from openmm_cg.common.arrays import Floats, Ints
 from openmm_cg.common.errors import InputError
-from openmm_cg.model.arguments import check_finite
 from openmm_cg.model.beads import Beads
 from openmm_cg.model.sphere import check_sphere
 from openmm_cg.model.terms import NonbondedTerm, Term
@@ -15,7 +15,8 @@ from openmm_cg.potentials import Compound, Formula, Geometry, Potential, Tabulat
 from openmm_cg.potentials.catalogue import CONTAINING_SPHERE
 from openmm_cg.potentials.formula import ARM
 
-_FORCE_GROUPS = 32
+FORCE_GROUPS = 32
+"""As many as OpenMM has."""
 # Up to this many bead types, arithmetic beats OpenMM's table look-ups on a CPU.
 _MOST_TYPES_WITHOUT_TABLE = 3
 # OpenMM names its Custom forces and their methods after what they act on.
@@ -41,9 +42,9 @@ def create_system(
     beads: Beads, terms: Mapping[str, Term | NonbondedTerm], exclusions: Ints
 ) -> openmm.System:
     """Term number n gets force group n, so that its energy and its cut-off are its own."""
-    if len(terms) > _FORCE_GROUPS:
+    if len(terms) > FORCE_GROUPS:
         raise InputError(
-            f"the model has {len(terms)} terms, and OpenMM has {_FORCE_GROUPS} force groups",
+            f"the model has {len(terms)} terms, and OpenMM has {FORCE_GROUPS} force groups",
             "Join the terms that share a potential.",
         )
     _check_beads(beads)
@@ -72,8 +73,8 @@ def create_system(
 def _check_beads(beads: Beads) -> None:
     if not len(beads):
         raise InputError("the model has no beads", "Give it at least one.")
-    check_finite(beads.positions, "the positions")
-    check_finite(beads.masses, "the masses")
+    check_finite(beads.positions, "positions")
+    check_finite(beads.masses, "masses")
     if beads.masses.min() < 0:
         raise InputError(
             f"{beads.label(int(beads.masses.argmin()))} has a negative mass",
@@ -204,5 +205,5 @@ def _look_up(
 def _property(beads: Beads, name: str) -> Floats:
     if name not in beads.properties:
         raise InputError(f"the beads have no '{name}'", "Give each bead one.")
-    check_finite(beads.properties[name], f"the beads' {name}")
+    check_finite(beads.properties[name], f"beads' {name}")
     return beads.properties[name]

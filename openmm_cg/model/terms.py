@@ -6,17 +6,18 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from openmm_cg.common.arrays import Bools, Floats, Ints, Strings
-from openmm_cg.common.errors import InputError, unknown
-from openmm_cg.common.units import LENGTH, Quantity
-from openmm_cg.model.arguments import (
-    check_finite,
+from openmm_cg.common.arguments import (
     column_of,
+    converted,
     numbers,
     rows_of,
+    single,
     whole_numbers,
     words,
 )
+from openmm_cg.common.arrays import Bools, Floats, Ints, Strings
+from openmm_cg.common.errors import InputError, unknown
+from openmm_cg.common.units import LENGTH, NUMBER, Quantity
 from openmm_cg.potentials import CATALOGUE, Formula, Geometry, Potential, formula
 
 ANY_TYPE = "*"
@@ -45,7 +46,7 @@ class Term:
         excludes: bool = True,
         rigid: ArrayLike = False,
     ) -> None:
-        rows = whole_numbers(beads, "the beads").copy()
+        rows = whole_numbers(beads, "beads").copy()
         self.potential = _resolve(potential, rows.shape[1] if rows.ndim == 2 else 1)
         self.beads: Ints = rows_of(self.potential.acts_on.value, rows, "beads")
         self.parameters = _columns(self.potential, parameters, len(self))
@@ -108,7 +109,7 @@ class NonbondedTerm:
                 "Use it in a Term, which lists its beads.",
             )
         self.cutoff = None if cutoff is None else _cutoff(cutoff)
-        self.types: Strings = rows_of(2, words(types, "the types").copy(), "types")
+        self.types: Strings = rows_of(2, words(types, "types").copy(), "types")
         self.parameters = _columns(self.potential, parameters, len(self))
 
     def __len__(self) -> int:
@@ -164,19 +165,18 @@ def _resolve(potential: Potential | str, width: int) -> Potential:
 
 
 def _cutoff(value: Quantity) -> float:
-    cutoff = numbers(value, "the cut-off", LENGTH)
-    if cutoff.ndim:
-        raise InputError("a term has one cut-off", "Give a single length, or None.")
+    cutoff = single(converted(value, LENGTH, "cut-off"), "cut-off")
+    # The message has no value, since it may be about a file in Å.
     if not cutoff > 0:
         raise InputError("a cut-off must be positive", "Give a larger one, or none.")
-    return float(cutoff)
+    return cutoff
 
 
 def _flags(rigid: ArrayLike, rows: int) -> Bools:
-    flags = numbers(rigid, "'rigid'")
+    flags = converted(rigid, NUMBER, "flag 'rigid'")
     if ((flags != 0) & (flags != 1)).any():
         raise InputError("'rigid' is neither true nor false", "Give one flag, or one for each row.")
-    return column_of(rows, np.asarray(flags != 0), "'rigid'")
+    return column_of(rows, np.asarray(flags != 0), "flag 'rigid'")
 
 
 def _columns(
@@ -200,13 +200,12 @@ def _column(potential: Potential, name: str, given: Quantity | None, rows: int) 
             f"potential '{potential.name}' needs its parameter '{name}'",
             f"Give one value, or one for each of the {rows} rows.",
         )
-    what = f"'{name}' of potential '{potential.name}'"
+    what = f"parameter '{name}' of potential '{potential.name}'"
     # Nothing tells what dimension a formula's parameter should have.
     dimension = None if isinstance(potential, Formula) else potential.parameters[name]
-    values = numbers(given, what, dimension)
-    check_finite(values, what)
+    values = numbers(given, dimension, what)
     if name in potential.positive + potential.whole:
         for value in np.unique(values).tolist():
             if demand := potential.unmet_demand(name, value):
-                raise InputError(f"{what} is {value:g}", f"It must be {demand}.")
-    return column_of(rows, values.copy(), what)
+                raise InputError(f"the {what} cannot be {value:g}", f"It must be {demand}.")
+    return column_of(rows, values, what)

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 import openmm
 
+from openmm_cg.common.arguments import expect, not_negative, whole
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.blas import one_blas_thread
 from openmm_cg.common.errors import SimulationError
-from openmm_cg.common.units import ANGSTROM, KCAL, Quantity
+from openmm_cg.common.units import ANGSTROM, FORCE, KCAL, Quantity
 from openmm_cg.integrators import RigidBonds
-from openmm_cg.simulation.arguments import FORCE_UNIT, expect, not_negative, whole
 from openmm_cg.simulation.queries import positions_of as positions_of
 from openmm_cg.simulation.simulation import Simulation
 
@@ -93,7 +93,7 @@ class Minimiser:
 
     @property
     def _goal(self) -> float:
-        return not_negative(self.largest_force, FORCE_UNIT, "largest force")
+        return not_negative(self.largest_force, FORCE, "largest force")
 
 
 class Landscape:

@@ -8,9 +8,9 @@ from functools import cache
 
 import openmm
 
+from openmm_cg.common.arguments import expect, whole
 from openmm_cg.common.errors import InputError, unknown
 from openmm_cg.jit import available_cores
-from openmm_cg.simulation.arguments import expect, whole
 from openmm_cg.simulation.ranks import current_ranks
 
 logger = logging.getLogger(__name__)

@@ -6,15 +6,15 @@ from typing import Any, TypeVar
 
 import numpy as np
 import openmm
-from openmm import app, unit
+from openmm import app
 
+from openmm_cg.common.arguments import expect, number, whole
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError, unknown
 from openmm_cg.common.units import Quantity, plain
 from openmm_cg.integrators import HydrodynamicIntegrator
 from openmm_cg.jit import Engine
 from openmm_cg.model import Model
-from openmm_cg.simulation.arguments import expect, number, whole
 from openmm_cg.simulation.platforms import (
     announce,
     checked_threads,
@@ -110,8 +110,8 @@ class Simulation(app.Simulation):
             raise self._unknown_variable(name) from None
 
     def set_variable(self, name: str, value: Quantity) -> None:
-        """Give such a variable a number in OpenMM's units, or a quantity (energies per mole)."""
-        self._set_variable(name, number(plain(value), unit.dimensionless, f"value of {name}"))
+        """Give such a variable a number in OpenMM's units, or a quantity, per mole or not."""
+        self._set_variable(name, number(value, None, f"value of {name}"))
 
     def forces(self) -> Floats:
         """The force on each bead, in kJ/mol/nm, as the platform in use computes it."""

@@ -7,8 +7,8 @@ from typing import Any
 
 from openmm import app
 
+from openmm_cg.common.arguments import expect
 from openmm_cg.jit import Engine
-from openmm_cg.simulation.arguments import expect
 from openmm_cg.simulation.platforms import checked_threads
 
 # Compiled code does not hear Ctrl-C or look at the clock, so blocks grow only to this duration.

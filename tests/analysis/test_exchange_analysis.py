@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+from openmm import unit
 from scipy.special import betainc
 
 from openmm_cg.analysis import read_trajectory
@@ -131,3 +132,36 @@ def test_damaged_files_are_named(tmp_path, name, old, new, message):
     path.write_text(path.read_text().replace(old, new))
     with pytest.raises(InputError, match=message):
         ExchangeAnalysis(tmp_path)
+
+
+def test_quantities_need_not_be_per_mole(protein):
+    """1 pN is 0.602 kJ/mol/nm."""
+    forces = unit.Quantity(np.ones(protein.states.shape), unit.piconewton)
+    assert protein.mean(forces, [310 * unit.kelvin, 320])[0] == pytest.approx([0.602214] * 2)
+
+
+@pytest.mark.parametrize(
+    ("ask", "message"),
+    [
+        (lambda run: ExchangeAnalysis(None), "folder cannot be None"),
+        (lambda run: ExchangeAnalysis(".", "half"), "discard cannot be 'half'"),
+        (lambda run: run.sort(None), "folder cannot be None"),
+        (lambda run: run.energy(300 * unit.nanometer), "in kelvin"),
+        (lambda run: run.energy([300, 0]), "cannot include 0"),
+        (lambda run: run.energy([]), "at least one"),
+        (lambda run: run.energy(300, state=0.5), "state cannot be 0.5"),
+        (lambda run: run.mean([1, 2], 300), "a row for each"),
+        (lambda run: run.measure("rmsd"), "function cannot be"),
+        (lambda run: run.measure(lambda positions: positions), "one number for each frame"),
+        (lambda run: run.profile(run.potentials, [300, 310]), "a single number"),
+        (lambda run: run.profile(run.potentials, 300, bins=0), "bins cannot be 0"),
+        (lambda run: run.profile(run.potentials, 300, bins=[2, 1]), "do not rise"),
+        (lambda run: run.clusters(300, 1 * unit.picosecond), "in nanometer"),
+        (lambda run: run.clusters(300, 0.2, most=1.5), "clusters cannot be 1.5"),
+        (lambda run: run.ladder(None), "acceptance cannot be None"),
+        (lambda run: run.ladder(low=[300, 310]), "a single number"),
+    ],
+)
+def test_bad_arguments_are_refused(protein, ask, message):
+    with pytest.raises(InputError, match=message):
+        ask(protein)

@@ -59,8 +59,18 @@ def test_what_is_assigned_to_a_term_is_converted_and_checked():
     system = model.create_system()
     assert system.getForce(0).getBondParameters(0)[2] / unit.nanometer == pytest.approx(0.5)
     model.terms["MINE"].parameters["k"] *= np.nan
-    with pytest.raises(cg.InputError, match="in term MINE, cannot use nan in 'k'"):
+    with pytest.raises(cg.InputError, match=r"in term MINE, the parameter 'k' .* nan"):
         model.create_system()
+
+
+def test_a_model_is_saved_as_it_was_edited(tmp_path):
+    model, path = model_of(), tmp_path / "edited.sxml"
+    model.terms["MINE"].parameters["r0"] = 5 * unit.angstrom
+    cg.save(model, path)
+    model.terms["MINE"].parameters["k"] = [1, 2]
+    with pytest.raises(cg.InputError, match=r"edited\.sxml: in term MINE, the parameter 'k'"):
+        cg.save(model, path)
+    assert cg.load(path).terms["MINE"].parameters["r0"] == pytest.approx([0.5])
 
 
 @pytest.mark.parametrize(
@@ -74,13 +84,13 @@ def test_what_is_assigned_to_a_term_is_converted_and_checked():
         (lambda: spring([[1, 1]]), "distinct"),
         (lambda: cg.NonbondedTerm("quartic_angle", 1), "not a function of a distance"),
         (lambda: cg.NonbondedTerm("morse", 0, WELL), "must be positive"),
-        (lambda: cg.NonbondedTerm("morse", 1 * unit.picosecond, WELL), "Use nanometer"),
-        (lambda: cg.NonbondedTerm("morse", [1, 2], WELL), "one cut-off"),
+        (lambda: cg.NonbondedTerm("morse", 1 * unit.picosecond, WELL), "in nanometer"),
+        (lambda: cg.NonbondedTerm("morse", [1, 2], WELL), "a single number"),
         (lambda: cg.Term(None, [[0, 1]]), "a name or a formula"),
         (lambda: cg.Term("harmonic_bond", [[0, 1]], [0.4, 100]), "Give a dictionary"),
         (lambda: spring([[0, 1.5]]), "whole numbers"),
         (lambda: spring([[0, 1], [2]]), "rows of one length"),
-        (lambda: spring(k=1 * unit.kilojoule_per_mole), "as the unit of 'k'"),
+        (lambda: spring(k=1 * unit.kilojoule_per_mole), "'k' .* cannot be in kilojoule"),
         (lambda: spring(k="stiff"), "Give numbers"),
         (lambda: spring(k=[1, 2]), "one for each of the 1 rows"),
         (lambda: spring(rigid=[2]), "neither true nor false"),
@@ -97,11 +107,11 @@ def test_bad_terms_are_refused(make, message):
     ("columns", "message"),
     [
         ({"positions": np.zeros((3, 2))}, "rows of 3"),
-        ({"positions": np.full((3, 3), np.nan)}, "nan in the positions"),
+        ({"positions": np.full((3, 3), np.nan)}, "positions cannot include nan"),
         ({"masses": [1, 2]}, "one for each of the 3 rows"),
-        ({"masses": 1 * unit.nanometer}, "Use dalton"),
+        ({"masses": 1 * unit.nanometer}, "in dalton"),
         ({"masses": [1, -1, 1]}, "CA of ALA A:2 has a negative mass"),
-        ({"properties": {"charge": 1 * unit.nanometer}}, "Use elementary charge"),
+        ({"properties": {"charge": 1 * unit.nanometer}}, "in elementary charge"),
     ],
 )
 def test_bad_beads_are_refused(columns, message):
@@ -119,7 +129,13 @@ def test_bad_beads_are_refused(columns, message):
         (lambda model: model.beads.distances([[0, -1]]), "from 0 to 2"),
         (lambda model: model.beads.angles([[0, 1]]), "rows of 3"),
         (lambda model: model.beads.pairs_within(np.nan), "not negative"),
-        (lambda model: model.beads.runs(0), "above 0"),
+        (lambda model: model.beads.runs(0), "1 or more"),
+        (lambda model: cg.build("x.pdb", None), "model cannot be None"),
+        (lambda model: cg.build("x.pdb", ["go"]), r"model cannot be \['go'\]"),
+        (lambda model: cg.build(None, "rules.xml"), "structure cannot be None"),
+        (lambda model: cg.load(None), "path cannot be None"),
+        (lambda model: cg.save("x", "y.sxml"), "model cannot be 'x'"),
+        (lambda model: cg.save(model, None), "path cannot be None"),
     ],
 )
 def test_bad_calls_are_refused(use, message):

@@ -6,7 +6,6 @@ import pytest
 from openmm import app, unit
 
 import openmm_cg as cg
-from openmm_cg.simulation.arguments import FORCE_UNIT, in_units
 from support.dynamics import bent_chain
 
 PICONEWTON = 0.602214076  # kJ/mol/nm
@@ -17,34 +16,13 @@ def simulate(**changes):
     return cg.Simulation(**given | {"platform": "Reference"} | changes)
 
 
-def test_quantities_may_be_mixed_with_numbers_and_need_not_be_per_mole():
-    forces = [2 * unit.piconewton, 3, 1 * unit.kilocalorie_per_mole / unit.angstrom]
-    assert in_units(forces, FORCE_UNIT, "force") == pytest.approx([2 * PICONEWTON, 3, 41.84])
-
-
-@pytest.mark.parametrize(
-    ("value", "message"),
-    [
-        (unit.piconewton, "bare unit"),
-        (1 * unit.kelvin, "given in kelvin"),
-        (np.nan, "not finite"),
-        ("3", "cannot be '3'"),
-        (None, "cannot be None"),
-        ([[1, 2], [3]], "Give numbers"),
-    ],
-)
-def test_what_is_no_amount_is_refused(value, message):
-    with pytest.raises(cg.InputError, match=message):
-        in_units(value, FORCE_UNIT, "force")
-
-
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
         ({"model": "protein.pdb"}, "model cannot be 'protein.pdb'"),
         ({"integrator": cg.BBKIntegrator}, "integrator cannot be"),
         ({"platform": openmm.Platform.getPlatform("Reference")}, "Give its name"),
-        ({"threads": 1.5}, "threads is 1.5"),
+        ({"threads": 1.5}, "threads cannot be 1.5"),
         ({"system": openmm.System()}, "has 0 particles"),
         ({"protocols": cg.Heating(300, 1, 10)}, "Give a list"),
         ({"protocols": [openmm.CustomBondForce("r")]}, "protocol cannot be"),
@@ -75,12 +53,23 @@ def test_variables_take_quantities_and_are_checked():
     simulation = simulate()
     simulation.set_variable("kT", 1 * unit.kilocalorie_per_mole)
     assert simulation.variable("kT") == pytest.approx(4.184)
-    with pytest.raises(cg.InputError, match="value of kT is not finite"):
+    with pytest.raises(cg.InputError, match="value of kT cannot be nan"):
         simulation.set_variable("kT", np.nan)
     with pytest.raises(cg.InputError, match="nearest known one is 'kT'"):
         simulation.set_variable("kt", 1)
     with pytest.raises(cg.InputError, match="unknown variable 'kT'"):
         simulate(integrator=openmm.VerletIntegrator(0.001)).variable("kT")
+
+
+def test_variables_and_states_take_units_that_are_not_per_mole():
+    energy = 4 * unit.piconewton * unit.nanometer
+    simulation = simulate()
+    simulation.set_variable("kT", energy)
+    state = cg.ReplicaState(300, parameters={"Q_weight": energy}).in_numbers()
+    found = [simulation.variable("kT"), state.parameters["Q_weight"]]
+    assert found == pytest.approx([4 * PICONEWTON] * 2)
+    with pytest.raises(cg.InputError, match="plain number"):
+        cg.ReplicaState(300, weights={"BOND": energy}).in_numbers()
 
 
 def test_a_minimiser_takes_its_goal_in_piconewtons():

@@ -1,6 +1,7 @@
 """The questions that can be put to the folder of a replica exchange."""
 
 import logging
+import os
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
@@ -14,11 +15,21 @@ from openmm_cg.analysis.exchange.frames import EnsembleFrames
 from openmm_cg.analysis.exchange.ladder import Ladder, even_ladder
 from openmm_cg.analysis.exchange.record import read_record
 from openmm_cg.analysis.exchange.reweighting import Estimate, Reweighting
+from openmm_cg.common.arguments import (
+    check_shape,
+    check_sign,
+    converted,
+    expect,
+    number,
+    numbers,
+    positive,
+    whole,
+)
 from openmm_cg.common.arrays import Floats, Ints
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.files import make_room
 from openmm_cg.common.text import PathLike
-from openmm_cg.common.units import BOLTZMANN, Quantity, plain
+from openmm_cg.common.units import BOLTZMANN, LENGTH, NUMBER, TEMPERATURE, Quantity
 
 logger = logging.getLogger(__name__)
 
@@ -35,15 +46,21 @@ class Profile(NamedTuple):
 class ExchangeAnalysis:
     """A replica exchange, without the first fraction `discard` of its exchanges.
 
-    Results are in K, kJ/mol and nm. `state` chooses whose term weights and parameters hold, and
-    matters only if the states differ in them. `values` has a row for each of `steps` and a column
-    for each trajectory, with NaN where nothing was measured.
+    Results are plain numbers in K, kJ/mol and nm. Arguments are in the same, or are quantities.
+    `state`, counted from 0, chooses whose term weights and parameters hold, and matters only if the
+    states differ in them. `values` has a row for each of `steps` and a column for each trajectory,
+    with NaN where nothing was measured.
+
+    The attribute `temperatures` (K) has one for each state. `states` and `potentials` (kJ/mol) are
+    laid out as `values` are.
     """
 
     def __init__(self, folder: PathLike, discard: float = 0.1) -> None:
+        discard = number(discard, NUMBER, "fraction to discard")
         if not 0 <= discard < 1:
-            raise InputError(f"cannot discard {discard:g} of a run", "Give a fraction below 1.")
-        self._record = read_record(Path(folder))
+            remedy = "Give a fraction from 0 to below 1."
+            raise InputError(f"cannot discard {discard:g} of a run", remedy)
+        self._record = read_record(_folder(folder))
         self._first = int(discard * len(self._record.steps))
         self.temperatures = self._record.temperatures
         self.steps = self._record.steps[self._first :]
@@ -60,8 +77,8 @@ class ExchangeAnalysis:
 
     def sort(self, folder: PathLike) -> list[Path]:
         """Write all frames of each state to `state_N.dcd`. Earlier files become backups."""
-        frames = self._frames
-        paths = [Path(folder) / f"state_{state}.dcd" for state in range(len(self.temperatures))]
+        folder, frames = _folder(folder), self._frames
+        paths = [folder / f"state_{state}.dcd" for state in range(len(self.temperatures))]
         make_room(paths, dict.fromkeys(frames.paths, "a trajectory of the run"))
         for state, path in enumerate(paths):
             frames.write_state(state, path)
@@ -71,42 +88,49 @@ class ExchangeAnalysis:
         """The origin of each sorted frame: columns `state`, `frame`, `step` and `trajectory`."""
         frames = self._frames
         places = [frames.places_in(state) for state in range(len(self.temperatures))]
-        numbers, trajectories = np.concatenate(places).T
+        ordinals, trajectories = np.concatenate(places).T
         return {
             "state": np.repeat(np.arange(len(places)), [len(each) for each in places]),
             "frame": np.concatenate([np.arange(len(each)) for each in places]),
-            "step": frames.steps[numbers],
+            "step": frames.steps[ordinals],
             "trajectory": trajectories,
         }
 
     def potentials_in(self, state: int) -> Floats:
-        """`values`: the potential that each conformation would have in `state`."""
-        return self._record.potentials_in(state)[self._first :]
+        """`values`: the potential (kJ/mol) that each conformation would have in `state`."""
+        return self._record.potentials_in(_state(state))[self._first :]
 
     def measure(self, function: Callable[[Floats], Floats]) -> Floats:
-        """`values` from a function that takes positions, by frame, bead and axis."""
+        """`values` from a function that takes positions (nm), by frame, bead and axis.
+
+        It must return one number for each frame, or a quantity, which is converted.
+        """
+        expect(function, Callable, "function", "Give one that takes positions.")
         places = self._places
         values = np.full(self.states.shape, np.nan)
-        measured = [function(positions) for positions in self._frames.positions(places)]
+        measured = [_measured(function, positions) for positions in self._frames.positions(places)]
         values[self._samples(places)] = np.concatenate(measured)
         return values
 
     def mean(self, values: Floats, temperature: Quantity, *, state: int = 0) -> Estimate:
-        """At one temperature or at several."""
+        """The mean of `values`, in their unit, at one temperature (K) or at several."""
         values = self._checked(values)
         return self._shaped(self._moments(values, temperature, state)[0], temperature)
 
     def energy(self, temperature: Quantity, *, state: int = 0) -> Estimate:
-        """The mean potential energy."""
+        """The mean potential energy (kJ/mol), at one temperature (K) or at several."""
         means, _ = self._moments(self.potentials_in(state), temperature, state)
         return self._shaped(means, temperature)
 
     def heat_capacity(self, temperature: Quantity, *, state: int = 0) -> Estimate:
-        """The variance of the potential energy over kT². The kinetic part is left out."""
+        """The variance of the potential energy over kT², in kJ/mol/K, without the kinetic part.
+
+        At one temperature (K) or at several.
+        """
         return self._shaped(self._heat_capacities(temperature, state), temperature)
 
     def melting_temperature(self, *, state: int = 0) -> Estimate | None:
-        """Where the heat capacity is highest; None without a clear peak in the sampled range."""
+        """Where the heat capacity peaks (K); None without a clear peak in the sampled range."""
         grid = np.linspace(self.temperatures.min(), self.temperatures.max(), _GRID_POINTS)
         curves = self._heat_capacities(grid, state)
         top = curves[0].argmax()
@@ -118,9 +142,13 @@ class ExchangeAnalysis:
     def profile(
         self, values: Floats, temperature: Quantity, *, bins: int | Floats = 40, state: int = 0
     ) -> Profile:
-        """−kT ln of the probability density of `values`, in so many bins or between these edges."""
-        values, kelvin = self._checked(values), self._one(temperature, values, state)
-        edges = np.histogram_bin_edges(values[~np.isnan(values)], bins)
+        """−kT ln of the probability density of `values`, in kJ/mol, at one temperature (K).
+
+        `bins` is their number, or their rising edges in the unit of `values`.
+        """
+        values, state = self._checked(values), _state(state)
+        kelvin = self._one(temperature, values, state)
+        edges = np.histogram_bin_edges(values[~np.isnan(values)], _bins(bins))
         count = len(edges) - 1
         labels = np.where(np.isnan(values), np.nan, np.digitize(values, edges[1:-1]))
         labels[(values < edges[0]) | (values > edges[-1])] = count
@@ -132,10 +160,12 @@ class ExchangeAnalysis:
     def clusters(
         self, temperature: Quantity, cutoff: Quantity, *, most: int = 10, state: int = 0
     ) -> list[Cluster]:
-        """Frames within an RMSD of `cutoff` from a centre, the heaviest cluster first."""
-        cutoff, frames, reweighting = plain(cutoff), self._frames, self._reweighting
-        if not (cutoff > 0 and most > 0):
-            raise InputError("clusters need a cut-off and a number above 0", "Give larger ones.")
+        """Frames within an RMSD of `cutoff` (nm) from a centre, in up to `most` clusters.
+
+        The heaviest at the one `temperature` (K) comes first.
+        """
+        cutoff, most = positive(cutoff, LENGTH, "cut-off"), whole(most, "number of clusters")
+        state, frames, reweighting = _state(state), self._frames, self._reweighting
         framed, samples = np.full(self.states.shape, np.nan), self._samples(self._places)
         framed[samples] = 0
         kelvin = self._one(temperature, framed, state)
@@ -161,15 +191,21 @@ class ExchangeAnalysis:
     def ladder(
         self, acceptance: float = 0.3, *, low: Quantity = None, high: Quantity = None
     ) -> Ladder:
-        """The fewest temperatures from `low` to `high` that swap at least this often."""
+        """The fewest temperatures from `low` to `high` (K) that swap at least this often.
+
+        `acceptance` is a fraction. The range is by default the one that was sampled.
+        """
+        acceptance = number(acceptance, NUMBER, "acceptance")
         sampled = np.unique(self.temperatures)
-        low = sampled[0] if low is None else _kelvins(low)[0]
-        high = sampled[-1] if high is None else _kelvins(high)[0]
+        low = sampled[0] if low is None else positive(low, TEMPERATURE, "low temperature")
+        high = sampled[-1] if high is None else positive(high, TEMPERATURE, "high temperature")
         if self._record.energies is not None:
             remedy = "Use a run whose states differ in temperature alone."
             raise InputError("no ladder follows from a Hamiltonian exchange", remedy)
         if not 0 < acceptance < 1:
-            raise InputError(f"the acceptance is {acceptance:g}", "Give one between 0 and 1.")
+            raise InputError(
+                f"the acceptance cannot be {acceptance:g}", "Give one between 0 and 1."
+            )
         if low >= high:
             remedy = "Give a low and a higher temperature."
             raise InputError(f"a ladder cannot rise from {low:g} to {high:g} K", remedy)
@@ -207,38 +243,62 @@ class ExchangeAnalysis:
         return np.searchsorted(self.steps, self._frames.steps[places[:, 0]]), places[:, 1]
 
     def _checked(self, values: Floats) -> Floats:
-        values = np.asarray(plain(values), np.float64)
-        if values.shape != self.states.shape:
-            problem = f"the values have the shape {values.shape}, not {self.states.shape}"
-            raise InputError(problem, "Give a row for each of `steps`, a column per trajectory.")
+        remedy = "Give a row for each of `steps`, a column per trajectory."
+        values = converted(values, None, "values")
+        check_shape(values, [self.states.shape], "values", remedy)
         if np.isnan(values).all() or np.isinf(values).any():
             raise InputError("the values are infinite or all NaN", "Give finite numbers.")
         self._reweighting.check_memory(values)
         return values
 
     def _one(self, temperature: Quantity, values: Floats, state: int) -> float:
-        kelvins = _kelvins(temperature)
-        self._reweighting.check(values, kelvins, state)
-        return float(kelvins.item())
+        kelvin = positive(temperature, TEMPERATURE, "temperature")
+        self._reweighting.check(values, np.array([kelvin]), state)
+        return kelvin
 
     def _moments(self, values: Floats, temperature: Quantity, state: int) -> tuple[Floats, Floats]:
-        kelvins = _kelvins(temperature)
+        kelvins, state = _kelvins(temperature).ravel(), _state(state)
         self._reweighting.check(values, kelvins, state)
         return self._reweighting.means(values, kelvins, state)
 
     def _heat_capacities(self, temperature: Quantity, state: int) -> Floats:
         _, variances = self._moments(self.potentials_in(state), temperature, state)
-        return np.asarray(variances / (BOLTZMANN * _kelvins(temperature) ** 2))
+        return np.asarray(variances / (BOLTZMANN * _kelvins(temperature).ravel() ** 2))
 
     def _shaped(self, results: Floats, temperature: Quantity) -> Estimate:
-        return self._reweighting.estimate(results.reshape(-1, *np.shape(plain(temperature))))
+        return self._reweighting.estimate(results.reshape(-1, *_kelvins(temperature).shape))
+
+
+def _folder(folder: PathLike) -> Path:
+    expect(folder, str | os.PathLike, "folder", "Give its name.")
+    return Path(folder)
+
+
+def _state(state: int) -> int:
+    return whole(state, "state", least=0)
 
 
 def _kelvins(temperature: Quantity) -> Floats:
-    kelvins = np.ravel(plain(temperature)).astype(np.float64)
-    if not (np.isfinite(kelvins) & (kelvins > 0)).all():
-        raise InputError("a temperature must be above 0", "Give it in kelvin.")
-    return kelvins
+    kelvins = numbers(temperature, TEMPERATURE, "temperature")
+    if not kelvins.size:
+        raise InputError("the list of temperatures is empty", "Give at least one.")
+    return check_sign(kelvins, "temperature", may_be_zero=False)
+
+
+def _bins(bins: int | Floats) -> int | Floats:
+    edges = numbers(bins, None, "bins")
+    if not edges.ndim:
+        return whole(bins, "number of bins")
+    if edges.ndim > 1 or len(edges) < 2 or (np.diff(edges) <= 0).any():
+        raise InputError("the edges of the bins do not rise", "Give two or more, in rising order.")
+    return edges
+
+
+def _measured(function: Callable[[Floats], Floats], positions: Floats) -> Floats:
+    what, remedy = "function's result", "Return one number for each frame."
+    return check_shape(
+        converted(function(positions), None, what), [(len(positions),)], what, remedy
+    )
 
 
 def _summit(grid: Floats, curve: Floats) -> float:

@@ -4,12 +4,12 @@ import weakref
 
 import numpy as np
 import openmm
-from openmm import unit
 
+from openmm_cg.common.arguments import whole
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError, unknown
-from openmm_cg.common.units import Quantity
-from openmm_cg.integrators.base import ThermalIntegrator, positive_count, values_by_bead
+from openmm_cg.common.units import LENGTH, MASS, TIME, Quantity
+from openmm_cg.integrators.base import ThermalIntegrator, values_by_bead
 from openmm_cg.integrators.brownian import WATER_VISCOSITY, stokes_mobility
 from openmm_cg.integrators.hydrodynamics.cholesky import Cholesky
 from openmm_cg.integrators.hydrodynamics.lanczos import Lanczos
@@ -58,8 +58,8 @@ class HydrodynamicIntegrator(ThermalIntegrator):
         noise = _resolve(noise)
         mobility = stokes_mobility(radii, viscosity) if mobility is None else mobility
         self._prelude = _Displacement(
-            values_by_bead(radii, unit.nanometer, "hydrodynamic radius"),
-            values_by_bead(mobility, unit.picosecond / unit.dalton, "mobility"),
+            values_by_bead(radii, LENGTH, "hydrodynamic radius"),
+            values_by_bead(mobility, TIME / MASS, "mobility"),
             noise,
         )
         for name in noise._global_variables:
@@ -81,7 +81,7 @@ class HydrodynamicIntegrator(ThermalIntegrator):
                 "Pass simulation.context, of the Simulation that was made with it.",
             )
         if threads is not None:
-            threads = positive_count(threads, "number of threads")
+            threads = whole(threads, "number of threads")
         self._prelude.check_size(context.getSystem().getNumParticles())
         _bindings[self] = _Binding(context, threads)
 

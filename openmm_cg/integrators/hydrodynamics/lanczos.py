@@ -4,10 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
-from openmm import unit
-
+from openmm_cg.common.arguments import keep, number
 from openmm_cg.common.errors import InputError
-from openmm_cg.integrators.base import magnitude
+from openmm_cg.common.units import NUMBER
 from openmm_cg.integrators.hydrodynamics.lapack import Routine
 from openmm_cg.integrators.hydrodynamics.noise import Noise, Solver, Workspace
 from openmm_cg.integrators.hydrodynamics.tensor import Tensor
@@ -37,13 +36,10 @@ class Lanczos(Noise):
     }
 
     def __post_init__(self) -> None:
-        if (
-            not _TIGHTEST_TOLERANCE
-            <= magnitude(self.tolerance, unit.dimensionless, "tolerance")
-            < 1
-        ):
+        keep(self, tolerance=number(self.tolerance, NUMBER, "tolerance of Lanczos noise"))
+        if not _TIGHTEST_TOLERANCE <= self.tolerance < 1:
             raise InputError(
-                f"the tolerance of Lanczos noise is {self.tolerance}",
+                f"the tolerance of Lanczos noise cannot be {self.tolerance}",
                 f"Give one from {_TIGHTEST_TOLERANCE} to below 1, such as 0.01.",
             )
 

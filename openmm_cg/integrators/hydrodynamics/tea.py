@@ -7,11 +7,10 @@ from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
-from openmm import unit
 
+from openmm_cg.common.arguments import bead_indices, keep, not_negative, rows_of, whole
 from openmm_cg.common.errors import InputError
-from openmm_cg.common.units import Quantity, plain
-from openmm_cg.integrators.base import magnitude, magnitudes, positive_count
+from openmm_cg.common.units import LENGTH, NUMBER, Quantity
 from openmm_cg.integrators.hydrodynamics.noise import Noise, Solver, Workspace
 from openmm_cg.integrators.hydrodynamics.tensor import Block, Tensor
 from openmm_cg.jit.codegen.control import leave, loop, outlined, when
@@ -59,17 +58,14 @@ class TEA(Noise):
     _per_dof_variables: ClassVar[tuple[str, ...]] = ("tea_scale",)
 
     def __post_init__(self) -> None:
-        positive_count(self.period, "period of TEA")
+        keep(self, period=whole(self.period, "period of TEA"))
         if self.largest_coupling != math.inf:
-            magnitude(self.largest_coupling, unit.dimensionless, "largest coupling")
+            largest = not_negative(self.largest_coupling, NUMBER, "largest coupling")
+            keep(self, largest_coupling=largest)
         if self.cutoff is not None:
-            magnitude(self.cutoff, unit.nanometer, "cut-off")
+            keep(self, cutoff=not_negative(self.cutoff, LENGTH, "cut-off"))
         if self.kept is not None:
-            pairs = magnitudes(self.kept, unit.dimensionless, "index of a kept bead")
-            if pairs.size and pairs.shape[1:] != (2,):
-                raise InputError(
-                    f"the pairs that TEA keeps have the shape {pairs.shape}", "Give rows of 2."
-                )
+            rows_of(2, bead_indices(self.kept, "pairs that TEA keeps"), "pairs that TEA keeps")
 
     def check_size(self, beads: int) -> None:
         if self.kept is not None and not np.isin(self.kept, range(beads)).all():
@@ -85,10 +81,9 @@ class _Solver:
     """noise = C·(g + β·(M - I)·g), where C gives each coordinate a variance of 1."""
 
     def __init__(self, work: Workspace, options: TEA) -> None:
-        cutoff = None if options.cutoff is None else float(plain(options.cutoff))
         kept = None if options.kept is None else np.reshape(options.kept, (-1, 2)).astype(int)
         self._work, self._state, self._team = work, work.state, work.team
-        self._tensor = Tensor(work.radii, work.state, work.team, cutoff, kept)
+        self._tensor = Tensor(work.radii, work.state, work.team, options.cutoff, kept)
         self._period = Size(options.period)
         largest = min(options.largest_coupling, 1 if options.strict else math.inf)
         least = _NEGLIGIBLE if options.strict and work.radii.any() else 0

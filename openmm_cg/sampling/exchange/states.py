@@ -6,12 +6,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 
 import openmm
-from openmm import unit
 
+from openmm_cg.common.arguments import expect, not_negative, number, whole
 from openmm_cg.common.errors import InputError, unknown
-from openmm_cg.common.units import Quantity, plain
+from openmm_cg.common.units import NUMBER, TEMPERATURE, Dimension, Quantity
 from openmm_cg.model import Model, Term
-from openmm_cg.simulation.arguments import expect, not_negative, number, whole
 from openmm_cg.simulation.protocol import Protocol
 from openmm_cg.simulation.queries import global_names, parameter_names
 
@@ -25,7 +24,7 @@ class ReplicaState:
         count: How many trajectories are in the state at any time.
         weights: Numbers that multiply terms, by name. An energy that depends on temperature has
             other weights at each.
-        parameters: One value for all rows of a term, in OpenMM's units, as in
+        parameters: One value for all rows of a term, as a quantity or in OpenMM's units, as in
             `{"RESTRAINT.r0": 1.2}`. A name without a dot is a global variable, such as a
             restraint's `Q_target`.
     """
@@ -38,13 +37,13 @@ class ReplicaState:
 
     def in_numbers(self) -> "ReplicaState":
         """The same, checked and in OpenMM's units."""
-        if (kelvin := not_negative(self.temperature, unit.kelvin, "temperature")) == 0:
+        if (kelvin := not_negative(self.temperature, TEMPERATURE, "temperature")) == 0:
             raise InputError("a state at 0 K cannot be sampled", "Give a temperature over 0 K.")
         return ReplicaState(
             kelvin,
             count=whole(self.count, "count of a state's trajectories"),
-            weights=_by_name(self.weights, "weights"),
-            parameters=_by_name(self.parameters, "parameters"),
+            weights=_by_name(self.weights, NUMBER, "weights"),
+            parameters=_by_name(self.parameters, None, "parameters"),
         )
 
 
@@ -110,10 +109,12 @@ class Adjustable(Protocol):
             forces[term].addGlobalParameter(_variable(place), model.terms[term].parameters[key][0])
 
 
-def _by_name(values: Mapping[str, Quantity], what: str) -> dict[str, float]:
+def _by_name(
+    values: Mapping[str, Quantity], dimension: Dimension | None, what: str
+) -> dict[str, float]:
     expect(values, Mapping, f"{what} of a state", "Give a dictionary of values by name.")
     return {
-        str(name): number(plain(value), unit.dimensionless, f"value of {name} in a state")
+        str(name): number(value, dimension, f"value of {name} in a state")
         for name, value in values.items()
     }
 

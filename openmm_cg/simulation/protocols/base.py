@@ -7,11 +7,12 @@ import numpy as np
 import openmm
 from openmm import unit
 
+from openmm_cg.common.arguments import numbers, whole
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError
-from openmm_cg.common.units import Quantity, plain
+from openmm_cg.common.units import Quantity
 from openmm_cg.model import Model
-from openmm_cg.simulation.arguments import FORCE_UNIT, in_units, whole
+from openmm_cg.model.system import FORCE_GROUPS
 from openmm_cg.simulation.queries import global_names as global_names
 from openmm_cg.simulation.simulation import Simulation
 
@@ -19,8 +20,8 @@ STEP = "protocol_step"
 """The global variable that counts the steps done, the present one included."""
 AXES = "xyz"
 
-_FORCE_GROUPS = 32
-_MOLECULAR_FORCE = (FORCE_UNIT / unit.AVOGADRO_CONSTANT_NA).in_units_of(unit.piconewton)
+_MOLAR_FORCE = unit.kilojoule_per_mole / unit.nanometer
+_MOLECULAR_FORCE = (_MOLAR_FORCE / unit.AVOGADRO_CONSTANT_NA).in_units_of(unit.piconewton)
 
 
 def count_steps(integrator: openmm.Integrator) -> None:
@@ -61,7 +62,7 @@ def add_globals(integrator: openmm.CustomIntegrator, **values: float) -> None:
 
 def add_force(system: openmm.System, force: openmm.Force, name: str) -> int:
     """Add a force in the next free group, and return that."""
-    free = set(range(_FORCE_GROUPS)) - {other.getForceGroup() for other in system.getForces()}
+    free = set(range(FORCE_GROUPS)) - {other.getForceGroup() for other in system.getForces()}
     if not free:
         raise InputError(f"no force group is left for {name}", "Join some terms of the model.")
     force.setName(name)
@@ -129,7 +130,7 @@ def in_piconewtons(force: float) -> Quantity:
 
 def unit_vector(direction: Quantity, what: str) -> Floats:
     """Of a vector in any unit."""
-    values = in_units(plain(direction), unit.dimensionless, what)
+    values = numbers(direction, None, what)
     if values.shape != (3,) or not 0 < (length := np.linalg.norm(values)) < np.inf:
         raise InputError(f"the {what} points nowhere", "Give three numbers that are not all 0.")
     return np.asarray(values / length)
@@ -138,4 +139,4 @@ def unit_vector(direction: Quantity, what: str) -> Floats:
 def checked_direction(direction: Quantity, what: str) -> tuple[float, ...]:
     """Three numbers of which `unit_vector` can make one."""
     unit_vector(direction, what)
-    return tuple(in_units(plain(direction), unit.dimensionless, what).tolist())
+    return tuple(numbers(direction, None, what).tolist())

@@ -4,12 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import openmm
-from openmm import unit
 
+from openmm_cg.common import arguments
 from openmm_cg.common.errors import InputError
-from openmm_cg.common.units import BOLTZMANN, Quantity
+from openmm_cg.common.units import BOLTZMANN, TEMPERATURE, Quantity
 from openmm_cg.model import Model
-from openmm_cg.simulation import arguments
 from openmm_cg.simulation.protocol import Protocol
 from openmm_cg.simulation.protocols import base
 from openmm_cg.simulation.queries import global_names
@@ -35,8 +34,8 @@ class Heating(Protocol):
     def __post_init__(self) -> None:
         arguments.keep(
             self,
-            temperature=arguments.not_negative(self.temperature, unit.kelvin, "temperature"),
-            increment=arguments.number(self.increment, unit.kelvin, "temperature increment"),
+            temperature=arguments.not_negative(self.temperature, TEMPERATURE, "temperature"),
+            increment=arguments.number(self.increment, TEMPERATURE, "temperature increment"),
             period=arguments.whole(self.period, "period"),
         )
 

@@ -8,21 +8,11 @@ import numpy as np
 import openmm
 from openmm import unit
 
+from openmm_cg.common.arguments import expect, keep, number, point, positive, whole
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError
-from openmm_cg.common.units import Quantity, plain
+from openmm_cg.common.units import FRICTION, LENGTH, SPEED, STIFFNESS, Quantity, plain
 from openmm_cg.model import Model
-from openmm_cg.simulation.arguments import (
-    FRICTION_UNIT,
-    SPEED_UNIT,
-    STIFFNESS_UNIT,
-    expect,
-    keep,
-    number,
-    point,
-    positive,
-    whole,
-)
 from openmm_cg.simulation.protocol import Protocol
 from openmm_cg.simulation.protocols.base import (
     AXES,
@@ -126,10 +116,10 @@ class Indentation(Wall, Protocol):
             base=point(self.base, "cantilever's base"),
             tip=point(self.base if self.tip is None else self.tip, "tip's position"),
             direction=unit_vector(self.direction, "direction of indentation"),
-            speed=number(self.speed, SPEED_UNIT, "speed"),
-            radius=positive(self.radius, unit.nanometer, "tip's radius"),
-            stiffness=positive(self.stiffness, STIFFNESS_UNIT, "cantilever's stiffness"),
-            friction=positive(self.friction, FRICTION_UNIT, "tip's friction"),
+            speed=number(self.speed, SPEED, "speed"),
+            radius=positive(self.radius, LENGTH, "tip's radius"),
+            stiffness=positive(self.stiffness, STIFFNESS, "cantilever's stiffness"),
+            friction=positive(self.friction, FRICTION, "tip's friction"),
             period=whole(self.period, "period"),
         )
         if self.averaging is not None:

@@ -8,19 +8,10 @@ from itertools import product
 
 import numpy as np
 import openmm
-from openmm import unit
 
+from openmm_cg.common.arguments import keep, not_negative, number, point, positive, whole
 from openmm_cg.common.arrays import Floats
-from openmm_cg.common.units import ANGSTROM, KCAL, Quantity
-from openmm_cg.simulation.arguments import (
-    ENERGY_UNIT,
-    keep,
-    not_negative,
-    number,
-    point,
-    positive,
-    whole,
-)
+from openmm_cg.common.units import ANGSTROM, ENERGY, KCAL, LENGTH, NUMBER, Quantity
 from openmm_cg.simulation.protocols.base import components, unit_vector
 
 # 0.01 pN, in kJ/mol/nm: the most that a discrete surface's far points may be left out for.
@@ -66,10 +57,10 @@ class Wall:
     def __post_init__(self) -> None:
         keep(
             self,
-            epsilon=not_negative(self.epsilon, ENERGY_UNIT, "epsilon"),
-            sigma=positive(self.sigma, unit.nanometer, "sigma"),
-            a=number(self.a, unit.dimensionless, "coefficient a"),
-            b=number(self.b, unit.dimensionless, "coefficient b"),
+            epsilon=not_negative(self.epsilon, ENERGY, "epsilon"),
+            sigma=positive(self.sigma, LENGTH, "sigma"),
+            a=number(self.a, NUMBER, "coefficient a"),
+            b=number(self.b, NUMBER, "coefficient b"),
         )
 
     def _coefficients(self, name: str) -> dict[str, float]:
@@ -154,8 +145,8 @@ class DiscreteSurface(Surface):
         keep(
             self,
             size=whole(self.size, "surface's size"),
-            spacing=positive(self.spacing, unit.nanometer, "surface's spacing"),
-            cutoff=positive(self.cutoff, unit.nanometer, "surface's cut-off"),
+            spacing=positive(self.spacing, LENGTH, "surface's spacing"),
+            cutoff=positive(self.cutoff, LENGTH, "surface's cut-off"),
         )
 
     @property

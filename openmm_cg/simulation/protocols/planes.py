@@ -6,12 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import openmm
 
+from openmm_cg.common import arguments
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError
-from openmm_cg.common.units import Quantity
+from openmm_cg.common.units import FRICTION, SPEED, STIFFNESS, Quantity
 from openmm_cg.model import Model
-from openmm_cg.simulation import arguments
-from openmm_cg.simulation.arguments import FRICTION_UNIT, SPEED_UNIT, STIFFNESS_UNIT
 from openmm_cg.simulation.protocol import Protocol
 from openmm_cg.simulation.protocols import base
 from openmm_cg.simulation.protocols.pulling import Reading, reading
@@ -56,12 +55,12 @@ class PlanePulling(Protocol):
             fixed=arguments.distinct_beads(self.fixed, "fixed beads"),
             pulled=arguments.distinct_beads(self.pulled, "pulled beads"),
             direction=base.checked_direction(self.direction, _DIRECTION),
-            speed=arguments.number(self.speed, SPEED_UNIT, "speed"),
-            stiffness=arguments.not_negative(self.stiffness, STIFFNESS_UNIT, "stiffness"),
+            speed=arguments.number(self.speed, SPEED, "speed"),
+            stiffness=arguments.not_negative(self.stiffness, STIFFNESS, "stiffness"),
             tie_stiffness=arguments.not_negative(
-                self.tie_stiffness, STIFFNESS_UNIT, "stiffness of the ties"
+                self.tie_stiffness, STIFFNESS, "stiffness of the ties"
             ),
-            friction=arguments.positive(self.friction, FRICTION_UNIT, "plane's friction"),
+            friction=arguments.positive(self.friction, FRICTION, "plane's friction"),
             period=arguments.whole(self.period, "period"),
         )
         if not (self.fixed and self.pulled):

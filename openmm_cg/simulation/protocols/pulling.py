@@ -8,12 +8,11 @@ import numpy as np
 import openmm
 from openmm import unit
 
+from openmm_cg.common import arguments
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError
-from openmm_cg.common.units import Quantity
+from openmm_cg.common.units import FORCE, SPEED, STIFFNESS, Quantity
 from openmm_cg.model import Model
-from openmm_cg.simulation import arguments
-from openmm_cg.simulation.arguments import FORCE_UNIT, SPEED_UNIT, STIFFNESS_UNIT
 from openmm_cg.simulation.protocol import Protocol
 from openmm_cg.simulation.protocols import base
 from openmm_cg.simulation.queries import masses_of, positions_of
@@ -124,7 +123,7 @@ class ForceClamp(_Pulling):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        arguments.keep(self, force=arguments.number(self.force, FORCE_UNIT, "force"))
+        arguments.keep(self, force=arguments.number(self.force, FORCE, "force"))
 
     def start(self, simulation: Simulation) -> None:
         super().start(simulation)
@@ -162,8 +161,8 @@ class ForceRamp(_Pulling):
         super().__post_init__()
         arguments.keep(
             self,
-            speed=arguments.number(self.speed, SPEED_UNIT, "speed"),
-            stiffness=arguments.not_negative(self.stiffness, STIFFNESS_UNIT, "stiffness"),
+            speed=arguments.number(self.speed, SPEED, "speed"),
+            stiffness=arguments.not_negative(self.stiffness, STIFFNESS, "stiffness"),
             period=arguments.whole(self.period, "period"),
             base_period=arguments.whole(self.base_period, "base's period"),
         )

@@ -5,13 +5,12 @@ from functools import partial
 
 import numpy as np
 import openmm
-from openmm import unit
 
+from openmm_cg.common.arguments import distinct_beads, keep, not_negative
 from openmm_cg.common.arrays import Floats, Ints
 from openmm_cg.common.errors import InputError
-from openmm_cg.common.units import Quantity
+from openmm_cg.common.units import ANGLE, ENERGY, NUMBER, Quantity
 from openmm_cg.model import Beads, Model
-from openmm_cg.simulation.arguments import ENERGY_UNIT, distinct_beads, keep, not_negative
 from openmm_cg.simulation.restraints import base
 from openmm_cg.simulation.restraints.base import Indices, Restraint
 
@@ -62,17 +61,15 @@ class BackboneRestraint(Restraint):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        per_radian = ENERGY_UNIT / unit.radian**2
+        per_radian = ENERGY / ANGLE**2
         keep(
             self,
             beads=distinct_beads(self.beads, "beads of a backbone"),
             reference=base.reference_of(self.reference),
             angle_weight=not_negative(self.angle_weight, per_radian, "weight of angles"),
             dihedral_weight=not_negative(self.dihedral_weight, per_radian, "weight of dihedrals"),
-            side_chain_weight=not_negative(
-                self.side_chain_weight, ENERGY_UNIT, "weight of side chains"
-            ),
-            weight=not_negative(self.weight, unit.dimensionless, "weight"),
+            side_chain_weight=not_negative(self.side_chain_weight, ENERGY, "weight of side chains"),
+            weight=not_negative(self.weight, NUMBER, "weight"),
         )
         if self.side_chains is not None:
             if (sides := base.indices(self.side_chains)).shape != (len(self.beads),):

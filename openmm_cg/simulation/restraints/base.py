@@ -8,13 +8,12 @@ from typing import Any
 
 import numpy as np
 import openmm
-from openmm import unit
 
+from openmm_cg.common.arguments import bead_indices, check_shape, check_sign, numbers
 from openmm_cg.common.arrays import Floats, Ints
 from openmm_cg.common.errors import InputError
-from openmm_cg.common.units import Quantity
+from openmm_cg.common.units import LENGTH, Dimension, Quantity
 from openmm_cg.model import Model
-from openmm_cg.simulation.arguments import bead_indices, in_units
 from openmm_cg.simulation.protocol import Protocol
 from openmm_cg.simulation.protocols.base import add_force, check_beads
 
@@ -97,34 +96,29 @@ def rows_of(beads: Indices, length: int) -> Ints:
     return rows
 
 
-def amounts(value: Quantity, wanted: unit.Unit, what: str, count: int) -> Floats:
+def amounts(value: Quantity, dimension: Dimension, what: str, count: int) -> Floats:
     """One number for all of `count` rows, or one for each."""
-    numbers = in_units(value, wanted, what)
-    if numbers.shape not in ((), (1,), (count,)):
-        raise InputError(f"the {what} has {numbers.size} values", f"Give one, or {count}.")
-    return numbers
+    values = numbers(value, dimension, what)
+    return check_shape(values, [(), (1,), (count,)], what, f"Give one value, or {count}.")
 
 
-def sizes(value: Quantity, wanted: unit.Unit, what: str, count: int) -> Floats:
+def sizes(value: Quantity, dimension: Dimension, what: str, count: int) -> Floats:
     """As `amounts`, for what cannot be negative."""
-    numbers = amounts(value, wanted, what, count)
-    if (numbers < 0).any():
-        raise InputError(f"the {what} is negative", "Give 0 or more.")
-    return numbers
+    return check_sign(amounts(value, dimension, what, count), what)
 
 
 def reference_of(positions: Quantity) -> Floats:
-    return in_units(positions, unit.nanometer, "reference")
+    return numbers(positions, LENGTH, "reference")
 
 
 def points(positions: Quantity, rows: Ints, what: str) -> Floats:
     """The positions of the beads in `rows`, from those of a whole model."""
-    numbers = in_units(positions, unit.nanometer, what)
-    if numbers.shape[1:] != (3,) or len(numbers) <= rows.max():
+    every = numbers(positions, LENGTH, what)
+    if every.shape[1:] != (3,) or len(every) <= rows.max():
         raise InputError(
             f"the {what} has no position for bead {rows.max()}", "Give x, y and z of every bead."
         )
-    return numbers[rows]
+    return every[rows]
 
 
 def lengths(positions: Quantity, pairs: Ints, what: str) -> Floats:

@@ -4,13 +4,12 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 import openmm
-from openmm import unit
 
+from openmm_cg.common.arguments import keep, not_negative, numbers, positive
 from openmm_cg.common.arrays import Floats, Ints
 from openmm_cg.common.errors import InputError
-from openmm_cg.common.units import Quantity
+from openmm_cg.common.units import ENERGY, LENGTH, NUMBER, Quantity
 from openmm_cg.model import Model
-from openmm_cg.simulation.arguments import ENERGY_UNIT, in_units, keep, not_negative, positive
 from openmm_cg.simulation.restraints import base
 from openmm_cg.simulation.restraints.base import Indices, Restraint
 
@@ -43,7 +42,7 @@ class SAXSRestraint(Restraint):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        left = in_units(self.distances, unit.nanometer, "distance of a bin")
+        left = numbers(self.distances, LENGTH, "distance of a bin")
         if left.ndim != 1 or len(left) < 2 or left[0] < 0 or (np.diff(left) <= 0).any():
             raise InputError(
                 "the distances of a distribution do not rise",
@@ -53,9 +52,9 @@ class SAXSRestraint(Restraint):
             self,
             beads=base.indices(self.beads),
             distances=left,
-            density=base.sizes(self.density, unit.dimensionless, "density", len(left)),
-            weight=not_negative(self.weight, ENERGY_UNIT, "weight"),
-            width=positive(self.width, unit.nanometer, "width of a pair's Gaussian"),
+            density=base.sizes(self.density, NUMBER, "density", len(left)),
+            weight=not_negative(self.weight, ENERGY, "weight"),
+            width=positive(self.width, LENGTH, "width of a pair's Gaussian"),
         )
         if not self.density.any():
             raise InputError("the distribution is 0 everywhere", "Check its values.")

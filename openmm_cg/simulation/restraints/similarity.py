@@ -5,13 +5,12 @@ from functools import cached_property
 
 import numpy as np
 import openmm
-from openmm import unit
 
+from openmm_cg.common.arguments import keep, not_negative, number
 from openmm_cg.common.arrays import Floats, Ints
 from openmm_cg.common.errors import InputError
-from openmm_cg.common.units import Quantity
+from openmm_cg.common.units import ENERGY, NUMBER, Quantity
 from openmm_cg.model import Model
-from openmm_cg.simulation.arguments import ENERGY_UNIT, keep, not_negative, number
 from openmm_cg.simulation.queries import positions_of
 from openmm_cg.simulation.restraints import base
 from openmm_cg.simulation.restraints.base import Indices, Restraint
@@ -51,8 +50,8 @@ class QRestraint(Restraint):
             self,
             beads=base.indices(self.beads),
             reference=base.reference_of(self.reference),
-            weight=not_negative(self.weight, ENERGY_UNIT, "weight"),
-            target=number(self.target, unit.dimensionless, "target of q"),
+            weight=not_negative(self.weight, ENERGY, "weight"),
+            target=number(self.target, NUMBER, "target of q"),
             others=None if self.others is None else base.indices(self.others),
         )
         if not 0 <= self.target <= 1:

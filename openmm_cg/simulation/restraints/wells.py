@@ -4,12 +4,11 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 import openmm
-from openmm import unit
 
+from openmm_cg.common.arguments import keep, not_negative, positive
 from openmm_cg.common.errors import InputError
-from openmm_cg.common.units import Quantity
+from openmm_cg.common.units import ANGLE, ENERGY, LENGTH, NUMBER, STIFFNESS, Quantity
 from openmm_cg.model import Model
-from openmm_cg.simulation.arguments import ENERGY_UNIT, STIFFNESS_UNIT, keep, not_negative, positive
 from openmm_cg.simulation.restraints import base
 from openmm_cg.simulation.restraints.base import Indices, Restraint
 
@@ -42,15 +41,15 @@ class DistanceRestraint(Restraint):
     def __post_init__(self) -> None:
         super().__post_init__()
         pairs, power = base.rows_of(self.pairs, 2), _checked_power(self.power)
-        stiffness_unit = ENERGY_UNIT / unit.nanometer**power
+        dimension = ENERGY / LENGTH**power
         keep(
             self,
             pairs=pairs,
-            lower=base.sizes(self.lower, unit.nanometer, "lower distance", len(pairs)),
-            upper=base.sizes(self.upper, unit.nanometer, "upper distance", len(pairs)),
-            stiffness=base.sizes(self.stiffness, stiffness_unit, "stiffness", len(pairs)),
+            lower=base.sizes(self.lower, LENGTH, "lower distance", len(pairs)),
+            upper=base.sizes(self.upper, LENGTH, "upper distance", len(pairs)),
+            stiffness=base.sizes(self.stiffness, dimension, "stiffness", len(pairs)),
             power=power,
-            weight=not_negative(self.weight, unit.dimensionless, "weight"),
+            weight=not_negative(self.weight, NUMBER, "weight"),
         )
         if np.any(self.lower > self.upper):
             raise InputError("a lower distance is above the upper one", "Swap them.")
@@ -90,15 +89,15 @@ class DihedralRestraint(Restraint):
     def __post_init__(self) -> None:
         super().__post_init__()
         rows, power = base.rows_of(self.quadruples, 4), _checked_power(self.power)
-        stiffness_unit = ENERGY_UNIT / unit.radian**power
+        dimension = ENERGY / ANGLE**power
         keep(
             self,
             quadruples=rows,
-            centre=base.amounts(self.centre, unit.radian, "centre", len(rows)),
-            half_width=base.sizes(self.half_width, unit.radian, "half width", len(rows)),
-            stiffness=base.sizes(self.stiffness, stiffness_unit, "stiffness", len(rows)),
+            centre=base.amounts(self.centre, ANGLE, "centre", len(rows)),
+            half_width=base.sizes(self.half_width, ANGLE, "half width", len(rows)),
+            stiffness=base.sizes(self.stiffness, dimension, "stiffness", len(rows)),
             power=power,
-            weight=not_negative(self.weight, unit.dimensionless, "weight"),
+            weight=not_negative(self.weight, NUMBER, "weight"),
         )
 
     def _forces(self, model: Model) -> list[openmm.Force]:
@@ -139,15 +138,15 @@ class FragmentRestraint(Restraint):
             self,
             beads=base.indices(self.beads),
             reference=base.reference_of(self.reference),
-            stiffness=not_negative(self.stiffness, STIFFNESS_UNIT, "stiffness"),
-            weight=not_negative(self.weight, unit.dimensionless, "weight"),
+            stiffness=not_negative(self.stiffness, STIFFNESS, "stiffness"),
+            weight=not_negative(self.weight, NUMBER, "weight"),
         )
         if self.others is not None:
             keep(self, others=base.indices(self.others))
         if self.cutoff is not None:
-            keep(self, cutoff=not_negative(self.cutoff, unit.nanometer, "cut-off"))
+            keep(self, cutoff=not_negative(self.cutoff, LENGTH, "cut-off"))
         if self.fade is not None:
-            keep(self, fade=positive(self.fade, unit.nanometer, "fading length"))
+            keep(self, fade=positive(self.fade, LENGTH, "fading length"))
 
     def as_distances(self) -> DistanceRestraint:
         """The same energy, pair by pair."""

@@ -84,7 +84,7 @@ def with_term(term):
         (lambda model: model.beads.molecules.put(1, 1), "not adjacent"),
         (lambda model: model.beads.properties.update(colour=np.ones(3)), "property 'colour'"),
         (lambda model: model.beads.positions.put(4, np.nan), "a bead has a value"),
-        (lambda model: model.terms["HARM"].parameters["k"].put(0, np.inf), "HARM has a value"),
+        (lambda model: model.terms["HARM"].parameters["k"].put(0, np.inf), "HARM, .* inf"),
     ],
 )
 def test_what_sxml_cannot_hold_leaves_the_old_file(tmp_path, change, message):

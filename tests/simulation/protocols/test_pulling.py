@@ -120,20 +120,20 @@ RAMP = ForceRamp([2], 1, 1, fixed=[0])
 @pytest.mark.parametrize(
     ("protocol", "changes", "message"),
     [
-        (RAMP, {"pulled": 2}, "pulled beads cannot be 2"),
+        (RAMP, {"pulled": 2}, "pulled beads .* Give a list"),
         (RAMP, {"pulled": [2, 2]}, "no bead twice"),
         (RAMP, {"fixed": [-1]}, "no bead -1"),
         (RAMP, {"fixed": []}, "ends of the molecule"),
         (RAMP, {"ends": (0, 1, 2)}, "3 ends"),
         (RAMP, {"direction": (0, 0, 0)}, "points nowhere"),
-        (RAMP, {"stiffness": -1}, "stiffness is -1"),
-        (RAMP, {"period": 0}, "period is 0"),
-        (RAMP, {"base_period": 2.5}, "period is 2.5"),
-        (ForceClamp([2], 1, fixed=[0]), {"force": 1 * unit.kelvin}, "force is given in kelvin"),
-        (ForceClamp([2], 1, fixed=[0]), {"force": [1, 2, 3]}, "force has 3 values"),
+        (RAMP, {"stiffness": -1}, "stiffness cannot be -1"),
+        (RAMP, {"period": 0}, "period cannot be 0"),
+        (RAMP, {"base_period": 2.5}, "period cannot be 2.5"),
+        (ForceClamp([2], 1, fixed=[0]), {"force": 1 * unit.kelvin}, "force cannot be in kelvin"),
+        (ForceClamp([2], 1, fixed=[0]), {"force": [1, 2, 3]}, "a single number"),
         (PLANES, {"pulled": []}, "has no beads"),
-        (PLANES, {"friction": 0}, "friction is 0"),
-        (Heating(300, 1, 10), {"temperature": -1}, "temperature is -1"),
+        (PLANES, {"friction": 0}, "friction cannot be 0"),
+        (Heating(300, 1, 10), {"temperature": -1}, "temperature cannot be -1"),
     ],
 )
 def test_a_bad_argument_is_refused_at_once(protocol, changes, message):
