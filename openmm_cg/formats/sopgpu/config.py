@@ -14,14 +14,6 @@ from openmm_cg.common.limits import INCLUDE_DEPTH
 from openmm_cg.common.lines import contradiction, known_spelling, numbered_lines, split_words
 from openmm_cg.common.text import find_input, read_text
 from openmm_cg.formats.sopgpu.values import GAP, Parser, spaced
-from openmm_cg.formats.sopgpu.values import boolean as boolean
-from openmm_cg.formats.sopgpu.values import integer as integer
-from openmm_cg.formats.sopgpu.values import not_negative as not_negative
-from openmm_cg.formats.sopgpu.values import period as period
-from openmm_cg.formats.sopgpu.values import positive as positive
-from openmm_cg.formats.sopgpu.values import real as real
-from openmm_cg.formats.sopgpu.values import vector as vector
-from openmm_cg.formats.sopgpu.values import word as word
 
 logger = logging.getLogger(__name__)
 

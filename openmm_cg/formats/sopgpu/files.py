@@ -135,7 +135,7 @@ def _pulling_tables(config: Config, job: RunSettings) -> Iterator[tuple[Writer, 
             table = PullingWriter(protocol.ends, protocols.pull_scale(config))
             yield table, "pullOutput", protocol.base_period
         elif isinstance(protocol, PlanePulling):
-            period = protocols.period(config, "pullingPlaneOutputFreq")
+            period = config.get("pullingPlaneOutputFreq")
             yield PlaneWriter(protocol.fixed, protocol.pulled), "pullingPlaneOutput", period
 
 

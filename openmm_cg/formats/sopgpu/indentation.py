@@ -1,27 +1,14 @@
-"""The keywords of indentation (SOP-GPU manual, 6.9)."""
+"""The meaning of the keywords of indentation (SOP-GPU manual, 6.9)."""
 
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from openmm_cg.common.arrays import Floats
 from openmm_cg.common.units import ANGSTROM, KCAL
-from openmm_cg.formats.sopgpu.config import (
-    Config,
-    Keyword,
-    boolean,
-    integer,
-    not_negative,
-    period,
-    positive,
-    real,
-    vector,
-    word,
-)
+from openmm_cg.formats.sopgpu.config import Config
 from openmm_cg.formats.sopgpu.indentation_output import ConnectScript, Scenery, TableWriter
 from openmm_cg.simulation import Output, RunSettings
-from openmm_cg.simulation.protocols.base import unit_vector
 from openmm_cg.simulation.protocols.indentation import Indentation
 from openmm_cg.simulation.protocols.indentation_surfaces import (
     DiscreteSurface,
@@ -30,55 +17,6 @@ from openmm_cg.simulation.protocols.indentation_surfaces import (
 )
 
 _MODE = "indentation"
-
-
-def _direction(text: str, name: str) -> Floats:
-    return unit_vector(vector(text, name), f"vector '{name}'")
-
-
-# Each name follows the word "indentation".
-_TABLE = {
-    "Chip": (vector, None),
-    "Tip": (vector, None),
-    "Direction": (_direction, None),
-    "TipR": (positive, None),
-    "Ks": (positive, None),
-    "TipKs": (positive, None),
-    "DeltaX": (real, None),
-    "Freq": (period, None),
-    "TipZeta": (positive, 5000.0),
-    "FixTrans": (boolean, False),
-    "MoveSurface": (boolean, False),
-    "RetractionStep": (integer, -1),
-    "Sigma": (positive, 1.0),
-    "El": (not_negative, 1.0),
-    "TipSigma": (positive, None),
-    "TipEl": (not_negative, None),
-    "TipA": (real, 0.0),
-    "TipB": (real, 1.0),
-    "SurfaceR0": (vector, None),
-    "SurfaceN": (_direction, None),
-    "SurfSigma": (positive, None),
-    "SurfEl": (not_negative, None),
-    "SurfA": (real, 0.0),
-    "SurfB": (real, 1.0),
-    "SurfLegacy": (boolean, False),
-    "DiscreteSurf": (boolean, False),
-    "PairsCutoff": (positive, 40.0),
-    "SurfaceSize": (period, 51),
-    "SurfaceSizeX": (period, None),
-    "SurfaceSizeY": (period, None),
-    "SurfaceStep": (positive, 1.4),
-    "ShowTipSurf": (boolean, False),
-    "CantLength": (real, 500.0),
-    "SurfConnectFile": (word, "connect_mica.vmd"),
-    "OutputFreq": (period, 1000),
-    "Output": (word, "indentation.<name>_<run>.dat"),
-}
-KEYWORDS = (
-    Keyword(_MODE, boolean, False),
-    *(Keyword(_MODE + name, parse, default, _MODE) for name, (parse, default) in _TABLE.items()),
-)
 # The manual has these, but SOP-GPU reads the second of each pair.
 _NEVER_READ = {
     "indentationFreq": "nav",
@@ -166,8 +104,8 @@ def _plane(config: Config) -> dict[str, Any]:
 
 def _wall(config: Config, part: str) -> dict[str, Any]:
     return {
-        "epsilon": config.get(f"indentation{part}El", config.get("indentationEl")) * KCAL,
-        "sigma": config.get(f"indentation{part}Sigma", config.get("indentationSigma")) * ANGSTROM,
+        "epsilon": config.get(f"indentation{part}El") * KCAL,
+        "sigma": config.get(f"indentation{part}Sigma") * ANGSTROM,
         "a": config.get(f"indentation{part}A"),
         "b": config.get(f"indentation{part}B"),
     }

@@ -25,11 +25,6 @@ def mobility(config: Config) -> float:
     return float(1 / (config.get("zeta") * FRICTION))
 
 
-def period(config: Config, name: str) -> int:
-    """One of those that default to `nav`."""
-    return int(config.get(name, config.get("nav")))
-
-
 def read_heating(config: Config) -> Heating | None:
     if not config.get("heating"):
         return None

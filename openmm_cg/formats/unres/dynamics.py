@@ -8,7 +8,7 @@ from openmm_cg.common.errors import placed_at
 from openmm_cg.common.files import check_destination
 from openmm_cg.formats.unres import dynamics_states as states
 from openmm_cg.formats.unres.cards import Card, Records
-from openmm_cg.formats.unres.dynamics_cards import Ladder, read_ladder, read_md_card, warn
+from openmm_cg.formats.unres.dynamics_cards import Ladder, read_ladder, read_md_card
 from openmm_cg.formats.unres.dynamics_methods import FreshVelocities, choose_method
 from openmm_cg.formats.unres.dynamics_output import TrajectoryStatWriter, TrajectoryXWriter
 from openmm_cg.formats.unres.dynamics_umbrellas import Umbrellas, UmbrellaSet, read_sets
@@ -41,7 +41,7 @@ def read_md(records: Records, control: Card) -> "MolecularDynamics":
     if ladder and sets and ladder.card["HREMD"] > 1:
         raise ladder.card.error("HREMD cannot be run with USAMPL", "Keep one.", "HREMD")
     if ladder and ladder.card["TONLY"] and max(len(sets), ladder.card["HREMD"]) == 1:
-        warn(ladder.card, "TONLY", "no effect from TONLY, as only the temperatures differ")
+        ladder.card.warn("TONLY", "no effect from TONLY, as only the temperatures differ")
     source = control if "T_BATH" in control and "T_BATH" not in card else card
     return MolecularDynamics(card, source["T_BATH"], sets, ladder)
 
@@ -71,7 +71,7 @@ class MolecularDynamics:
             kind = first.writer.kind.upper()
             logger.info("In place of UNRES's .cx files come %s files, such as %s", kind, first.path)
         elif "XTC" in self.card and not (self.ladder or umbrellas):
-            warn(self.card, "XTC", "no effect from XTC with MDPDB or NTWX=0")
+            self.card.warn("XTC", "no effect from XTC with MDPDB or NTWX=0")
         return run(*runs)
 
     @property
@@ -136,7 +136,7 @@ class MolecularDynamics:
         if umbrellas:
             delay = round(self.card["EQ_TIME"] / self.card["DT"])
             if delay >= settings.steps:
-                warn(self.card, "EQ_TIME", "the run ends before EQ_TIME, so no umbrella acts")
+                self.card.warn("EQ_TIME", "the run ends before EQ_TIME, so no umbrella acts")
             elif delay:
                 logger.info(
                     "No umbrella acts before step %d; give 'openmm-cg exchange' --discard %.3g "

@@ -149,10 +149,6 @@ def read_ladder(records: Records) -> Ladder:
     return Ladder(card, temperatures, counts)
 
 
-def warn(card: Card, keyword: str, text: str) -> None:
-    card.warn(keyword, text)
-
-
 def _check_modes(card: Card, modes: set[str]) -> None:
     baths = sorted(modes & {"TBF", "LANG", "NOSEHOOVER96"})
     card.one_of(*baths)

@@ -83,7 +83,7 @@ def test_the_manuals_sample(load):
 
 def test_the_example_in_the_docs(load):
     page = (Path(__file__).parents[3] / "docs" / "sxml.md").read_text(encoding="utf-8")
-    model = load(text=page.split("```xml\n")[1].split("```")[0])
+    model = load(text=page.split("file=three.sxml\n")[1].split("```")[0])
     assert model.terms["HARM"].rigid.tolist() == [False, True]
 
 
