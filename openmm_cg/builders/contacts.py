@@ -58,7 +58,7 @@ def local_morse(
 
     `wells` has an entry for each of the `KINDS` that the model knows.
     """
-    taken = np.concatenate([term.excluded_pairs() for term in bonded])
+    taken = np.concatenate([term._excluded_pairs() for term in bonded])
     return native_wells(backbone, wells, alpha, without(local_pairs(backbone, wells), taken))
 
 

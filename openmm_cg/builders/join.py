@@ -107,7 +107,7 @@ def _nonlocal(given: list[Term | NonbondedTerm], beads: Beads) -> NonbondedTerm:
         found = [
             np.array([term.parameters[name][place] for name in names])
             for term in terms
-            if (place := term.row_of(one, other)) >= 0
+            if (place := term._row_of(one, other)) >= 0
         ]
         if not found and one != other:  # One subunit is all protein, the other all RNA.
             return np.asarray(np.sqrt(row(one, one) * row(other, other)))

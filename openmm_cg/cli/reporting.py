@@ -9,7 +9,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stderr
 
-from openmm_cg.common.errors import InputError, SimulationError
+from openmm_cg.common.errors import DownloadError, InputError, SimulationError
 from openmm_cg.common.files import NO_ROOM
 
 logger = logging.getLogger(__name__)
@@ -28,7 +28,7 @@ def execute(parser: argparse.ArgumentParser, arguments: Sequence[str] | None) ->
             sys.stdout.flush()
         except InputError as error:
             return _fail(error, _BAD_INPUT)
-        except SimulationError as error:
+        except (SimulationError, DownloadError) as error:
             return _fail(error, _FAILED)
         except BrokenPipeError:
             _abandon_stdout()

@@ -1,4 +1,4 @@
-"""The two ways in which a job fails: bad input, or a simulation that breaks down."""
+"""The ways in which a job fails: bad input, a simulation that breaks down, or a download."""
 
 import difflib
 import os
@@ -36,6 +36,10 @@ class InputError(ValueError):
 
 class SimulationError(RuntimeError):
     """A simulation that started and could not go on."""
+
+
+class DownloadError(RuntimeError):
+    """A server could not be reached, or sent something other than was asked for."""
 
 
 def nearest(word: str, known: Iterable[str]) -> str | None:

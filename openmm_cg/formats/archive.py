@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 from urllib.error import HTTPError, URLError
 from urllib.request import Request, urlopen
 
-from openmm_cg.common.errors import InputError, SimulationError
+from openmm_cg.common.errors import DownloadError, InputError
 from openmm_cg.common.files import check_destination, make_room, replace_file
 from openmm_cg.common.provenance import own_version
 from openmm_cg.common.text import read_bytes
@@ -20,10 +20,6 @@ _CODE = re.compile(r"[1-9][a-z0-9]{3}|pdb_[a-z0-9]{8}")
 _PATIENCE_SECONDS = 60
 # The largest entries take under 100 MB when they are compressed.
 _MOST_BYTES = 500_000_000
-
-
-class DownloadError(SimulationError):
-    """The server could not be reached, or sent something else than the entry."""
 
 
 def entry_file(code: str, suffix: str, folder: Path) -> Path:

@@ -81,5 +81,5 @@ class Model:
 
     def exclusions(self) -> Ints:
         """The pairs that every nonbonded term skips, as rows of two indices."""
-        pairs = [term.excluded_pairs() for term in self.terms.values() if isinstance(term, Term)]
+        pairs = [term._excluded_pairs() for term in self.terms.values() if isinstance(term, Term)]
         return unique_pairs(np.concatenate([np.empty((0, 2), np.int64), *pairs]))

@@ -54,7 +54,7 @@ def create_system(
         system.addParticle(mass)
     for group, (name, term) in enumerate(terms.items()):
         if isinstance(term, Term):
-            term.check_beads(name, len(beads))
+            term._check_beads(name, len(beads))
             if term.potential == CONTAINING_SPHERE:
                 check_sphere(term, beads)
             force = _listed_force(term, beads)
@@ -158,7 +158,7 @@ def _nonbonded_force(term: NonbondedTerm, beads: Beads, exclusions: Ints) -> ope
     force = openmm.CustomNonbondedForce("")
     _add_table(term.potential, force)
     names, types = np.unique(beads.names, return_inverse=True)
-    rows = np.array([[term.row_of(first, second) for second in names] for first in names])
+    rows = np.array([[term._row_of(first, second) for second in names] for first in names])
     # Pairs of types without a row borrow the last row's values, and have their energy zeroed.
     matrices = {name: values[rows] for name, values in term.parameters.items()}
     energy, *definitions = term.potential.energy.split(";")

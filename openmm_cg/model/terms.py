@@ -65,7 +65,7 @@ class Term:
     def __repr__(self) -> str:
         return f"<Term {self.potential.name}, {len(self)} rows>"
 
-    def check_beads(self, name: str, count: int) -> None:
+    def _check_beads(self, name: str, count: int) -> None:
         """Refuse a row that repeats a bead, or names one outside a model of `count` beads."""
         ordered = np.sort(self.beads, axis=1)
         bad = (ordered[:, 0] < 0) | (ordered[:, -1] >= count) | (np.diff(ordered) == 0).any(axis=1)
@@ -75,7 +75,7 @@ class Term:
                 f"Use distinct indices from 0 to {count - 1}.",
             )
 
-    def excluded_pairs(self) -> Ints:
+    def _excluded_pairs(self) -> Ints:
         """The pairs that this term keeps out of nonbonded terms, with repeats."""
         columns = list(combinations(range(self.beads.shape[1]), 2)) if self.excludes else []
         return self.beads[:, np.array(columns, np.int64).ravel()].reshape(-1, 2)
@@ -118,7 +118,7 @@ class NonbondedTerm:
     def __repr__(self) -> str:
         return f"<NonbondedTerm {self.potential.name}, cut-off {self.cutoff} nm>"
 
-    def row_of(self, first: str, second: str) -> int:
+    def _row_of(self, first: str, second: str) -> int:
         """The row that applies to beads with these names, or -1."""
         return matching_row(self.types, first, second)
 

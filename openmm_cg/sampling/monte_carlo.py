@@ -44,7 +44,7 @@ class MonteCarloMinimisation(Timeless):
         # Not remembered from the last step, so that the positions are all the state there is.
         energy, _ = landscape.evaluate(current)
         try:
-            trial = self.minimiser.descend(landscape, moves.randomise(current, self.angles, rng))
+            trial = self.minimiser._descend(landscape, moves.randomise(current, self.angles, rng))
         except SimulationError:
             return current  # The move led to an infinite energy, or tore a ring of rigid bonds.
         return trial.positions if accepts(trial.energy - energy, self.temperature, rng) else current
@@ -89,7 +89,7 @@ class Walk:
         self._landscape, self._moves = Landscape(simulation), DihedralMoves(simulation.model.beads)
         self._varied = np.arange(len(self._moves)) if varied is None else varied
         self._settings, self._rng = settings, np.random.default_rng(seed)
-        self.current = settings.minimiser.descend(self._landscape, positions_of(simulation))
+        self.current = settings.minimiser._descend(self._landscape, positions_of(simulation))
         self.temperature = settings.temperatures[0]
         self.minimisations, self.accepted = 1, 0
         self._rejected = self._failed = self._generated = self._overlaps = self._repeats = 0
@@ -126,7 +126,7 @@ class Walk:
         self._overlaps = 0
         self.minimisations += 1
         try:
-            return self._settings.minimiser.descend(self._landscape, positions)
+            return self._settings.minimiser._descend(self._landscape, positions)
         except SimulationError:
             self._failed += 1
             return None

@@ -10,7 +10,6 @@ from openmm_cg.simulation.pdb import (
     StructureWriter,
     topologies_beside,
     topology_outputs,
-    topology_pdb,
 )
 from openmm_cg.simulation.ranks import Ranks, joined_ranks, launched_as
 from openmm_cg.simulation.settings import (
@@ -40,6 +39,5 @@ __all__ = [
     "run",
     "topologies_beside",
     "topology_outputs",
-    "topology_pdb",
     "trajectory_writer",
 ]

@@ -7,11 +7,11 @@ import numpy as np
 import openmm
 
 from openmm_cg.common.errors import SimulationError
-from openmm_cg.common.files import back_up
+from openmm_cg.common.files import back_up, replace_file
 from openmm_cg.common.units import plain
+from openmm_cg.model.structure_files import Sketch
 from openmm_cg.simulation.batch import Batch, Trajectory, TrajectoryError
 from openmm_cg.simulation.frame import BreakdownError, Frame
-from openmm_cg.simulation.pdb import TopologyWriter
 from openmm_cg.simulation.settings import RunSettings
 from openmm_cg.simulation.snapshot import Snapshot, of_kind
 
@@ -76,9 +76,10 @@ class Inquest:
     def _keep(self, frame: Frame, settings: RunSettings) -> str:
         if settings.checkpoint is None:
             return ""
-        path, writer = settings.checkpoint.with_suffix(".last-good.pdb"), TopologyWriter()
+        sketch = Sketch.of(frame.model.beads)
+        path = settings.checkpoint.with_suffix(f".last-good{sketch.ending}")
         back_up([path])
-        path.write_bytes(writer.header(frame) + writer.record(frame))
+        replace_file(path, sketch.text(sketch.ending, frame.positions).encode())
         return f"The last good frame, of step {frame.step}, is in {path}. "
 
 

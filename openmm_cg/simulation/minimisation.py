@@ -61,7 +61,7 @@ class Minimiser:
     def __call__(self, simulation: Simulation) -> Minimum:
         """Leave the simulation at the minimum below its positions, and log the outcome."""
         expect(simulation, Simulation, "simulation", "Give an openmm_cg.Simulation.")
-        minimum = self.descend(Landscape(simulation), positions_of(simulation))
+        minimum = self._descend(Landscape(simulation), positions_of(simulation))
         outcome = (
             f"{minimum.iterations:,} iterations: energy {minimum.energy / KCAL:.6f} kcal/mol, "
             f"largest force {minimum.largest_force * ANGSTROM / KCAL:.3g} kcal/mol/Å"
@@ -74,7 +74,7 @@ class Minimiser:
             logger.warning("Minimisation could get no further after %s.", outcome)
         return minimum
 
-    def descend(self, landscape: "Landscape", start: Floats) -> Minimum:
+    def _descend(self, landscape: "Landscape", start: Floats) -> Minimum:
         """The minimum below `start`, at which the simulation is left."""
         goal, iterations = self._goal, whole(self.iterations, "number of iterations", least=0)
         line_search_steps = whole(self.line_search_steps, "number of steps in a line search")

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from openmm_cg.common.arrays import Floats
-from openmm_cg.model import Beads, Model
+from openmm_cg.model import Beads
 from openmm_cg.model.structure_files import Sketch, topology_stem
 from openmm_cg.simulation.frame import Frame
 from openmm_cg.simulation.output import Output, Writer
@@ -30,13 +29,10 @@ class StructureWriter(Writer):
 
     kind = "structure"
 
-    sketch: Sketch | None = None
-    """By default, that of the frame's model."""
+    sketch: Sketch
     ending: str = ".pdb"
 
     def record(self, frame: Frame) -> bytes:
-        if self.sketch is None:
-            return topology_pdb(frame.model, frame.positions)
         return self.sketch.text(self.ending, frame.positions).encode()
 
 
@@ -62,10 +58,3 @@ def topologies_beside(
         for place, stem in enumerate(dict.fromkeys(map(topology_stem, files)))
         for output in topology_outputs(sketch, stem, announces=announces and place == 0)
     ]
-
-
-def topology_pdb(model: Model, positions: Floats) -> bytes:
-    """One structure that has to be PDB, with a warning if the format cannot hold it."""
-    sketch = Sketch.of(model.beads)
-    sketch.announce()
-    return sketch.text(".pdb", positions).encode()

@@ -20,7 +20,7 @@ class Protocol(ABC):
     """
 
     @abstractmethod
-    def attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
+    def _attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
         """A Simulation calls this before it has a Context. It may not depend on the positions."""
 
     def start(self, simulation: "Simulation") -> None:  # noqa: B027

@@ -62,7 +62,7 @@ class Simulation(app.Simulation):
         _check_sizes(len(model.beads), integrator, system)
         with _refusing_a_used_integrator():
             for protocol in protocols:
-                protocol.attach(model, system, integrator)
+                protocol._attach(model, system, integrator)
             super().__init__(
                 model.topology, system, integrator, choice.openmm_platform, choice.properties
             )

@@ -70,7 +70,7 @@ def test_the_dna_of_1kx5(structures):
     assert (numbers.sum(axis=1) == 0).all()
     assert set(range(-72, 73)) - set(numbers[:, 0]) == {53}
     wells = model.terms["NLMORSE"]
-    mixed = wells.row_of("CA", "P")
+    mixed = wells._row_of("CA", "P")
     depth = wells.parameters["depth"][mixed] / KCAL
     assert depth == pytest.approx(sqrt(0.281288 * 0.018316), rel=1e-4)
     assert wells.parameters["r0"][mixed] * 10 == pytest.approx(sqrt(10 * 26.3))

@@ -228,7 +228,7 @@ def test_a_sequence_file_starts_extended(tmp_path):
     assert "".join(model.beads.chains) == "AAAAAAABBCC"
     assert np.abs(model.beads.dihedrals(model.terms["TOR"].beads)) == pytest.approx([np.pi])
     for name, term in model.terms.items():
-        term.check_beads(name, len(model.beads))
+        term._check_beads(name, len(model.beads))
 
 
 @pytest.mark.parametrize(

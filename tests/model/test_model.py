@@ -52,7 +52,7 @@ def test_rigid_rows_become_constraints_without_energy():
 def test_the_first_matching_row_applies():
     term = cg.NonbondedTerm("morse", 1, WELL, types=[["CA", "P"], ["*", "P"]])
     pairs = [("P", "CA"), ("P", "P"), ("P", "CB"), ("CA", "CA")]
-    assert [term.row_of(*pair) for pair in pairs] == [0, 1, 1, -1]
+    assert [term._row_of(*pair) for pair in pairs] == [0, 1, 1, -1]
 
 
 def test_a_system_survives_serialisation():

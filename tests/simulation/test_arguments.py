@@ -65,11 +65,11 @@ def test_variables_and_states_take_units_that_are_not_per_mole():
     energy = 4 * unit.piconewton * unit.nanometer
     simulation = simulate()
     simulation.set_variable("kT", energy)
-    state = cg.ReplicaState(300, parameters={"Q_weight": energy}).in_numbers()
+    state = cg.ReplicaState(300, parameters={"Q_weight": energy})._in_numbers()
     found = [simulation.variable("kT"), state.parameters["Q_weight"]]
     assert found == pytest.approx([4 * PICONEWTON] * 2)
     with pytest.raises(cg.InputError, match="plain number"):
-        cg.ReplicaState(300, weights={"BOND": energy}).in_numbers()
+        cg.ReplicaState(300, weights={"BOND": energy})._in_numbers()
 
 
 def test_a_minimiser_takes_its_goal_in_piconewtons():

@@ -31,7 +31,7 @@ def reference_stands_for_a_gpu(monkeypatch, caplog):
 class Weighted(Protocol):
     """Scales the pair term by a parameter, which starts at a value of each run's own."""
 
-    def attach(self, model, system, integrator):
+    def _attach(self, model, system, integrator):
         pairs = next(f for f in system.getForces() if isinstance(f, openmm.CustomNonbondedForce))
         energy, definitions = pairs.getEnergyFunction().split(";", 1)
         pairs.setEnergyFunction(f"weight*({energy}); {definitions}")

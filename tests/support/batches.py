@@ -36,7 +36,7 @@ class Follower(Protocol):
 
     steered_by: str = "count"
 
-    def attach(self, model, system, integrator):
+    def _attach(self, model, system, integrator):
         trap = openmm.CustomExternalForce("20*(x - centre)^2")
         trap.addGlobalParameter("centre", 0)
         trap.addParticle(0, [])

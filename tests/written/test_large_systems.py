@@ -171,3 +171,12 @@ def test_only_the_far_bead_loses_decimals():
         "   1.234   0.000   0.000",
         "-1234.5712345.681000000.",
     ]
+
+
+def test_sop_top_writes_mmcif_beside_the_coordinates_of_many_chains():
+    beads, bonds = chains_of([2] * 70)
+    Path("in.cif").write_text(Sketch.of(beads).text(".cif", beads.positions))
+    Path("top.sop").write_text("structure in.cif\ntopology out.top\ncoordinates out.pdb\n")
+    assert main(["sop-top", "top.sop"]) == 0
+    assert len(universe("out.pdb").segments) == 70
+    assert index_pairs(mdtraj.load_topology("out.topology.cif").bonds) == bonds

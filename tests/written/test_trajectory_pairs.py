@@ -113,7 +113,7 @@ def test_replica_exchange_and_its_analysis(ending, structure):
     assert main(["exchange", "replicas", "sort", "-o", "out"]) == 0
     states = np.loadtxt("replicas/exchange.csv", delimiter=",", skiprows=1)[:, 2].reshape(-1, 2)
     holders = [1, *states.argmax(axis=1)]
-    (hottest,) = Path("out").glob("state_1.*")
+    hottest = f"out/state_1.{ending}"
     expected = [frames[holder][number] for number, holder in enumerate(holders)]
     np.testing.assert_allclose(opened(hottest, f"out/{topology}"), expected, atol=1e-5)
     np.testing.assert_allclose(next(read_trajectory(hottest).chunks()).times, 0.1 * np.arange(21))

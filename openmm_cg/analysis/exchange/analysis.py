@@ -76,9 +76,9 @@ class ExchangeAnalysis:
         return mixing.round_trips(self._record.states)
 
     def sort(self, folder: PathLike) -> list[Path]:
-        """Write all frames of each state to `state_N.dcd`. Earlier files become backups."""
+        """Write the frames of each state to `state_N.dcd` or `.xtc`. Old files become backups."""
         folder, frames = _folder(folder), self._frames
-        paths = [folder / f"state_{state}.dcd" for state in range(len(self.temperatures))]
+        paths = [folder / f"state_{n}{frames.ending}" for n in range(len(self.temperatures))]
         make_room(paths, dict.fromkeys(frames.paths, "a trajectory of the run"))
         for state, path in enumerate(paths):
             frames.write_state(state, path)

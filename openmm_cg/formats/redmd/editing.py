@@ -14,7 +14,8 @@ from openmm_cg.formats import load
 from openmm_cg.formats.coordinates import read_coordinates
 from openmm_cg.formats.redmd.nodes import BEAD_TAGS, BeadIds, Node, read_nodes
 from openmm_cg.formats.redmd.vectors import read_vectors
-from openmm_cg.model import Beads, Model
+from openmm_cg.model import Beads
+from openmm_cg.model.structure_files import Sketch
 from openmm_cg.structure.read import read_entry, warn_of_later_models
 
 _MOST_SERIALS = 99_999
@@ -42,8 +43,6 @@ def find_nodes(path: PathLike, tag: str | None) -> Iterator[Node]:
 
 def preview(path: PathLike, tag: str) -> Iterator[str]:
     """The lines of a PDB file, with a CONECT record for each two beads that a `tag` links."""
-    from openmm_cg.simulation.pdb import topology_pdb
-
     atoms = [node for node in read_nodes(path) if node.tag in BEAD_TAGS]
     if not 0 < len(atoms) <= _MOST_SERIALS:
         problem = f"the file has {len(atoms):,} ATOMs"
@@ -54,13 +53,10 @@ def preview(path: PathLike, tag: str) -> Iterator[str]:
         names = [name for name in (f"idAtom{n}" for n in range(1, 5)) if name in node.attributes]
         if len(names) < 2:
             raise node.error(f"{tag} does not link ATOMs", "Name a tag such as BOND or MORSE.")
-        serials = [ids.place(node, name) + 1 for name in names]
-        links += pairwise(serials)
-    beads = _labelled_beads(atoms)
-    lines = topology_pdb(Model(beads), beads.positions).decode().splitlines(keepends=True)
-    yield from (line for line in lines if not line.startswith(("CONECT", "END")))
-    yield from (f"CONECT{one:5d}{other:5d}\n" for one, other in dict.fromkeys(links))
-    yield "END\n"
+        links += pairwise(ids.place(node, name) for name in names)
+    sketch = Sketch(_labelled_beads(atoms), np.array(list(dict.fromkeys(links))))
+    sketch.announce()
+    yield from sketch.text(".pdb", sketch.beads.positions).splitlines(keepends=True)
 
 
 def _labelled_beads(atoms: Sequence[Node]) -> Beads:

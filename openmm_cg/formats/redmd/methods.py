@@ -124,7 +124,7 @@ def _brownian(control: ControlFile, step_size: float, temperature: float, beads:
     elif "hydrodynamics_tol" in control:
         control.warn("hydrodynamics_tol", f"has no effect with {kind} noise")
     with control.blame("hydrodynamics"):
-        noise.check_size(beads)
+        noise._check_size(beads)
     return methods.Hydrodynamic(step_size, temperature, viscosity, noise=noise)
 
 

@@ -1,5 +1,6 @@
 """What RedENM and RedGNM both write. The RedMD manual shows no sample, so layouts are ours."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,8 +10,8 @@ from scipy import sparse
 from openmm_cg.analysis.modes import Modes
 from openmm_cg.analysis.networks import Network
 from openmm_cg.common.arrays import Floats
-from openmm_cg.model import Beads, Model
-from openmm_cg.simulation import topology_pdb
+from openmm_cg.model import Beads
+from openmm_cg.model.structure_files import Sketch
 
 
 def write_columns(path: Path, header: str, *columns: ArrayLike) -> None:
@@ -32,9 +33,8 @@ def write_vectors(path: Path, modes: Modes) -> None:
 
 
 def write_reduced(path: Path, beads: Beads, b_factors: Floats | None = None) -> None:
-    lines = topology_pdb(Model(beads), beads.positions).decode().splitlines(keepends=True)
+    sketch = Sketch.of(beads)
     if b_factors is not None:
-        atoms = [place for place, line in enumerate(lines) if line.startswith("ATOM")]
-        for place, value in zip(atoms, b_factors, strict=True):
-            lines[place] = f"{lines[place][:60]}{value:6.2f}{lines[place][66:]}"
-    path.write_text("".join(lines), encoding="utf-8")
+        sketch = replace(sketch, columns=np.column_stack([np.ones(len(beads)), b_factors]))
+    path.write_text(sketch.text(".pdb", beads.positions), encoding="utf-8")
+    sketch.write_companions(path)

@@ -138,7 +138,7 @@ def _rows(name: str, term: Term, molecules: np.ndarray) -> list[np.ndarray]:
     """The rows of a term that lie in each molecule."""
     if term.rigid.any() and _tag_of(name, term).name != "BOND":
         raise _cannot_hold(f"the rigid rows of term {name}, which are not harmonic bonds")
-    term.check_beads(name, len(molecules))
+    term._check_beads(name, len(molecules))
     homes = molecules[term.beads]
     if (homes != homes[:, :1]).any():
         raise _cannot_hold(f"term {name}, which joins two molecules", "Make them one molecule.")
@@ -181,7 +181,7 @@ def _nonbonded(name: str, term: NonbondedTerm, beads: Beads) -> Iterator[str]:
     # RedMD has no wildcard, so each pair of types is spelt out.
     types = sorted({*beads.names.tolist(), *term.types.ravel().tolist()} - {ANY_TYPE})
     for first, second in combinations_with_replacement(types, 2):
-        if (row := term.row_of(first, second)) >= 0:
+        if (row := term._row_of(first, second)) >= 0:
             yield f"   <PAIR type1={_quoted(first)} type2={_quoted(second)}{values[row]}/>\n"
     yield f"  </{tag.name}>\n"
 

@@ -31,7 +31,7 @@ def read_noise(config: Config, topology: Topology) -> Noise:
         if kind == "tea":
             return _tea(config, topology)
         noise = Cholesky() if kind == "cholesky" else Lanczos(config.get("hi_tolerance"))
-        noise.check_size(len(topology))
+        noise._check_size(len(topology))
     return noise
 
 

@@ -74,9 +74,9 @@ def _indentation(config: Config, settings: RunSettings) -> Indentation:
         **_wall(config, "Tip"),
     )
     with config.blame("indentationTipZeta" if "indentationTipZeta" in config else "indentationKs"):
-        indentation.check_step(step_size)
+        indentation._check_step(step_size)
     with config.blame(tip):
-        indentation.check_clearance(settings.model, settings.model.beads.positions)
+        indentation._check_clearance(settings.model, settings.model.beads.positions)
     return indentation
 
 

@@ -56,7 +56,7 @@ def sop_top(path: Path) -> Topology:
         "topology": top_lines(topology, reach),
         "coordinates": pdb_lines(topology, topology.bonds),
     }
-    write_files(config, texts, [source])
+    write_files(config, topology, texts, [source])
     return topology
 
 

@@ -58,7 +58,7 @@ def sop_top2(path: Path) -> Topology:
     contacts = placed.contacts(beads, bonds, *cutoffs)
     columns = np.array([(rule.charge, rule.mass) for rule in placed.rules], np.float64)
     topology = native_topology(config, beads, columns, bonds, contacts, _strengths(placed))
-    write_files(config, _texts(config, topology, segments), _inputs(config))
+    write_files(config, topology, _texts(config, topology, segments), _inputs(config))
     return topology
 
 

@@ -37,7 +37,6 @@ def top_lines(topology: Topology, reach: float) -> Iterator[str]:
 
 def pdb_lines(topology: Topology, bonds: Ints) -> Iterator[str]:
     sketch = Sketch(topology.atoms, bonds, topology.columns, as_sop_gpu=True)
-    sketch.announce()
     yield sketch.text(".pdb", topology.atoms.positions)
 
 

@@ -15,6 +15,7 @@ from openmm_cg.formats.sopgpu.tool_keywords import IDLE, KEYWORDS
 from openmm_cg.formats.sopgpu.topology import Topology
 from openmm_cg.formats.sopgpu.values import word
 from openmm_cg.model import Beads
+from openmm_cg.model.structure_files import Sketch
 
 
 def read_config(path: Path, tool: str) -> Config:
@@ -63,7 +64,9 @@ def native_topology(
     )
 
 
-def write_files(config: Config, texts: Mapping[str, Iterable[str]], inputs: Iterable[Path]) -> None:
+def write_files(
+    config: Config, topology: Topology, texts: Mapping[str, Iterable[str]], inputs: Iterable[Path]
+) -> None:
     """Write each text to the file that its keyword names. Earlier files become backups."""
     taken = dict.fromkeys((config.path, *inputs), "an input")
     paths = {name: config.file_name(name) for name in texts}
@@ -76,3 +79,4 @@ def write_files(config: Config, texts: Mapping[str, Iterable[str]], inputs: Iter
     for name, path in paths.items():
         with replacing(path) as draft, draft.open("w", encoding="utf-8") as file:
             file.writelines(texts[name])
+    Sketch(topology.atoms, topology.bonds).write_companions(paths["coordinates"])

@@ -28,7 +28,7 @@ class FreshVelocities(Protocol):
 
     period: int
 
-    def attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
+    def _attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
         count_steps(integrator)
         with every(integrator, self.period):
             integrator.addComputePerDof("v", "sqrt(kT/m)*gaussian")

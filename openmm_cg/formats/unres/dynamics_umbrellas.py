@@ -92,10 +92,10 @@ class _Delayed(Protocol):
     restraints: tuple[QRestraint | BackboneRestraint, ...]
     steps: int
 
-    def attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
+    def _attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
         first = system.getNumForces()
         for restraint in self.restraints:
-            restraint.attach(model, system, integrator)
+            restraint._attach(model, system, integrator)
         for force in system.getForces()[first:]:
             energy, *definitions = force.getEnergyFunction().split(";")
             force.setEnergyFunction(";".join([f"{_IN_FORCE}*({energy})", *definitions]))
@@ -186,7 +186,7 @@ class Umbrellas:
             alphas, sides = first.T
             restraint = BackboneRestraint(alphas, self._reference, side_chains=sides, name=name)
         # A trial, so that a fragment which cannot be restrained is refused at its line.
-        restraint.attach(self._job.model, openmm.System(), openmm.CustomIntegrator(0))
+        restraint._attach(self._job.model, openmm.System(), openmm.CustomIntegrator(0))
         return restraint
 
     def _sites(self, span: Span) -> Ints:

@@ -62,12 +62,12 @@ class CardMinimiser(Minimiser):
     prints: bool
 
     def __call__(self, simulation: Simulation) -> Minimum:
-        minimum = self.descend(Landscape(simulation), positions_of(simulation))
+        minimum = self._descend(Landscape(simulation), positions_of(simulation))
         energy = minimum.energy / KCAL
         logger.info("Minimised in %d iterations: energy %.6f kcal/mol", minimum.iterations, energy)
         return minimum
 
-    def descend(self, landscape: Landscape, start: Floats) -> Minimum:
+    def _descend(self, landscape: Landscape, start: Floats) -> Minimum:
         return self.descend_fully(landscape, start)[0]
 
     def descend_fully(self, landscape: Landscape, start: Floats) -> tuple[Minimum, bool]:

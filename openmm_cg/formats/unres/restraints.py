@@ -57,7 +57,7 @@ def read_distance_restraints(records: Records, job: Job) -> tuple[Protocol, ...]
     restraints = []
     # All fragments make one term, since a System has few force groups.
     with card.blame():
-        parts = [fragment.as_distances() for fragment in _fragments(card, job)]
+        parts = [fragment._as_distances() for fragment in _fragments(card, job)]
     if parts:
         pairs = np.concatenate([part.pairs for part in parts])
         native = np.concatenate([part.lower for part in parts])

@@ -32,7 +32,7 @@ class Cholesky(Noise):
         _SINGULAR: "The mobility tensor has no Cholesky factor, as when two beads coincide"
     }
 
-    def check_size(self, beads: int) -> None:
+    def _check_size(self, beads: int) -> None:
         needed, present = 8 * (3 * beads) ** 2, _memory()
         if needed > _LARGEST_SHARE * present:
             raise InputError(

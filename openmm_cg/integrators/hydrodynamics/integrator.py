@@ -142,7 +142,7 @@ class _Displacement(Prelude):
                     f"the integrator has {len(values)} {what} for {beads} beads",
                     "Give one value, or one for each bead.",
                 )
-        self.noise.check_size(beads)
+        self.noise._check_size(beads)
 
     def nanoseconds(self, beads: int) -> float:
         return beads**2

@@ -43,7 +43,7 @@ class Noise(ABC):
     _per_dof_variables: ClassVar[tuple[str, ...]] = ()
     """What it keeps from step to step, in the integrator so that checkpoints hold it."""
 
-    def check_size(self, beads: int) -> None:  # noqa: B027
+    def _check_size(self, beads: int) -> None:  # noqa: B027
         """Refuse a model that is too large."""
 
     @abstractmethod

@@ -67,7 +67,7 @@ class TEA(Noise):
         if self.kept is not None:
             rows_of(2, bead_indices(self.kept, "pairs that TEA keeps"), "pairs that TEA keeps")
 
-    def check_size(self, beads: int) -> None:
+    def _check_size(self, beads: int) -> None:
         if self.kept is not None and not np.isin(self.kept, range(beads)).all():
             raise InputError(
                 "a pair that TEA keeps has no such bead", f"Count from 0 to {beads - 1}."

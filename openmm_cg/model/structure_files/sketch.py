@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from openmm_cg.common.arrays import Floats, Ints
+from openmm_cg.common.files import make_room, replace_file
 from openmm_cg.model.beads import Beads
 from openmm_cg.model.structure_files import mmcif, pdb
 from openmm_cg.model.structure_files.labels import distinct_chains, drawn_bonds
@@ -51,6 +52,14 @@ class Sketch:
     def companions(self, pdb_file: Path) -> list[Path]:
         """The files that say what a PDB file of this name cannot. Mostly there are none."""
         return [] if self.fits_pdb else self.topology_paths(topology_stem(pdb_file))
+
+    def write_companions(self, pdb_file: Path) -> None:
+        """With the beads' own positions. Earlier files become backups."""
+        paths = self.companions(pdb_file)
+        make_room(paths, {})
+        self.announce(paths)
+        for path in paths:
+            replace_file(path, self.text(path.suffix, self.beads.positions).encode())
 
     def announce(self, paths: Sequence[Path] = ()) -> None:
         """If PDB cannot hold the beads, say so, and which files do."""

@@ -41,7 +41,7 @@ class Relaxation:
         # This clears the pair lists, whose history would otherwise set the order of sums.
         context.setState(context.getState(positions=True))
         landscape = _CountingLandscape(self.simulation)
-        minimum = self.minimiser.descend(landscape, coordinates.reshape(-1, 3))
+        minimum = self.minimiser._descend(landscape, coordinates.reshape(-1, 3))
         return [minimum.energy, landscape.evaluations, *minimum.positions.ravel()]
 
     def __reduce__(self) -> tuple[object, ...]:

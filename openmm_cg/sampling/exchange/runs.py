@@ -32,7 +32,7 @@ def exchange_runs(
     if min(period, frame_period) < 1:
         raise InputError("a period is under one step", "Give a whole number above 0.")
     check_destination(folder / "exchange.csv", {})
-    states = [state.in_numbers() for state in states]
+    states = [state._in_numbers() for state in states]
     adjustable = Adjustable.for_states(states, settings.model)
     rounds, step_size = in_rounds(pairs, len(states)), settings.dynamics.step_size
     exchange = Exchange(

@@ -35,7 +35,7 @@ class ReplicaState:
     weights: Mapping[str, float] = field(default_factory=dict)
     parameters: Mapping[str, Quantity] = field(default_factory=dict)
 
-    def in_numbers(self) -> "ReplicaState":
+    def _in_numbers(self) -> "ReplicaState":
         """The same, checked and in OpenMM's units."""
         if (kelvin := not_negative(self.temperature, TEMPERATURE, "temperature")) == 0:
             raise InputError("a state at 0 K cannot be sampled", "Give a temperature over 0 K.")
@@ -87,7 +87,7 @@ class Adjustable(Protocol):
         made = {_variable(place): value for place, value in enumerate(values)}
         return made | {name: state.parameters[name] for name in self.existing}
 
-    def attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
+    def _attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
         known = global_names(integrator)
         for force in system.getForces():
             known += parameter_names(force)

@@ -25,7 +25,7 @@ _MOLECULAR_FORCE = (_MOLAR_FORCE / unit.AVOGADRO_CONSTANT_NA).in_units_of(unit.p
 
 
 def count_steps(integrator: openmm.Integrator) -> None:
-    """Call it first in `attach`, and `start_counting` in `start`. All protocols share `STEP`."""
+    """Call it first in `_attach`, and `start_counting` in `start`. All protocols share `STEP`."""
     if not isinstance(integrator, openmm.CustomIntegrator):
         raise InputError(
             f"a protocol cannot run inside a {type(integrator).__name__}",

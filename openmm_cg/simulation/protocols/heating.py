@@ -39,7 +39,7 @@ class Heating(Protocol):
             period=arguments.whole(self.period, "period"),
         )
 
-    def attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
+    def _attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
         base.count_steps(integrator)
         if "kT" not in global_names(integrator):
             raise InputError(
@@ -62,7 +62,7 @@ class TemperatureSchedule(Protocol):
     kelvin: str
     constants: Mapping[str, float]
 
-    def attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
+    def _attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
         base.count_steps(integrator)
         base.add_globals(integrator, **self.constants)
         integrator.addComputeGlobal("kT", f"{BOLTZMANN}*max(0, kelvin); kelvin = {self.kelvin}")

@@ -143,9 +143,9 @@ class Indentation(Wall, Protocol):
             in_piconewtons(force), float(depth) * unit.nanometer, travel * unit.nanometer
         )
 
-    def attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
+    def _attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
         count_steps(integrator)
-        self.check_step(plain(integrator.getStepSize()))
+        self._check_step(plain(integrator.getStepSize()))
         add_globals(integrator, **self._constants(), **self._first_state())
         shape = self._coefficients("tip") | {"tip_radius": self.radius}
         tip = external_force(_TIP_ENERGY, shape | components("tip", self.tip), len(model.beads))
@@ -164,7 +164,7 @@ class Indentation(Wall, Protocol):
     def start(self, simulation: Simulation) -> None:
         check_in_use(self, simulation, "tip_travel")
         positions = positions_of(simulation)
-        self.check_clearance(simulation.model, positions)
+        self._check_clearance(simulation.model, positions)
         start_counting(simulation)
         state = self._first_state() | components("tip", self.tip)
         if self.surface:
@@ -173,7 +173,7 @@ class Indentation(Wall, Protocol):
         simulation.integrator.setPerDofVariableByName("tip_sum", np.zeros_like(positions))
         _hand_over_fixed_beads(simulation, positions)
 
-    def check_step(self, step_size: float) -> None:
+    def _check_step(self, step_size: float) -> None:
         """The tip moves by Euler's method, which diverges if a move overshoots twofold."""
         if self.period * step_size * self.stiffness >= 2 * self.friction:
             raise InputError(
@@ -181,7 +181,7 @@ class Indentation(Wall, Protocol):
                 "Move it more often, or give it more friction or a softer spring.",
             )
 
-    def check_clearance(self, model: Model, positions: Floats) -> None:
+    def _check_clearance(self, model: Model, positions: Floats) -> None:
         distances = np.linalg.norm(positions - self.tip, axis=1)
         if distances.min() <= self.radius:
             raise InputError(

@@ -66,7 +66,7 @@ class PlanePulling(Protocol):
         if not (self.fixed and self.pulled):
             raise InputError("a plane has no beads", "Tie at least one bead to each.")
 
-    def attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
+    def _attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
         base.check_beads(model, [*self.fixed, *self.pulled])
         heights = model.beads.positions @ self._normal
         base.count_steps(integrator)

@@ -60,7 +60,7 @@ class _Pulling(Protocol):
                 "the ends of the molecule are not known", "Give `ends`, or `fixed` and `pulled`."
             )
 
-    def attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
+    def _attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
         base.check_beads(model, [*self.pulled, *self.fixed, *self._ends])
         base.count_steps(integrator)
         base.add_globals(integrator, **base.components(f"{self._name}_direction"))
@@ -167,8 +167,8 @@ class ForceRamp(_Pulling):
             base_period=arguments.whole(self.base_period, "base's period"),
         )
 
-    def attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
-        super().attach(model, system, integrator)
+    def _attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
+        super()._attach(model, system, integrator)
         base.add_globals(
             integrator,
             ramp_speed=self.speed,

@@ -23,7 +23,7 @@ class TravelMeter(Protocol):
 
     period: int
 
-    def attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
+    def _attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
         integrator.addPerDofVariable("last_position", 0)
         integrator.addPerDofVariable("travel", 0)
         integrator.addComputePerDof("travel", "travel + (x - last_position)^2")

@@ -39,7 +39,7 @@ class Restraint(Protocol):
     def _forces(self, model: Model) -> list[openmm.Force]:
         """The forces that make up the term."""
 
-    def attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
+    def _attach(self, model: Model, system: openmm.System, integrator: openmm.Integrator) -> None:
         if any(force.getName() == self.name for force in system.getForces()):
             raise InputError(
                 f"there is already a term called {self.name}", "Give each restraint its own `name`."

@@ -148,7 +148,7 @@ class FragmentRestraint(Restraint):
         if self.fade is not None:
             keep(self, fade=positive(self.fade, LENGTH, "fading length"))
 
-    def as_distances(self) -> DistanceRestraint:
+    def _as_distances(self) -> DistanceRestraint:
         """The same energy, pair by pair."""
         pairs = base.fragment_pairs(self.beads, self.others, separation=1)
         native = base.lengths(self.reference, pairs, "reference")
@@ -163,7 +163,7 @@ class FragmentRestraint(Restraint):
         return DistanceRestraint(pairs, native, native, k, weight=self.weight, name=self.name)
 
     def _forces(self, model: Model) -> list[openmm.Force]:
-        return self.as_distances()._forces(model)
+        return self._as_distances()._forces(model)
 
 
 def _checked_power(power: int) -> int:

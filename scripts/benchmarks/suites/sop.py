@@ -104,7 +104,7 @@ def _peer(settings):
     model = settings.model
     system, unused = model.create_system(), settings.dynamics.create_integrator(model)
     for protocol in settings.protocols:
-        protocol.attach(model, system, unused)
+        protocol._attach(model, system, unused)
     for bead in range(len(model.beads)):
         # With unit masses, the collision rate is the friction.
         system.setParticleMass(bead, float(system.getParticleMass(bead) / unit.dalton > 0))
