@@ -23,6 +23,10 @@ INCLUDE_DEPTH = 16
 BRACKET_DEPTH = 50
 BEADS = 10_000_000
 """Of anything that is made from a count or a range, and not read bead by bead."""
+TRAJECTORIES = 10_000
+"""Of one job. Each has files of its own."""
+MAGNITUDE = 1e30
+"""Of a number in a run's input: near the end of single precision, in which forces are computed."""
 ASSEMBLY_COPIES = 100_000
 ASSEMBLY_ATOMS = 200_000_000
 """Copies times the atoms of the file. The largest virus capsids have 40 million."""
@@ -39,6 +43,16 @@ def size_text(size: int) -> str:
 def unpacked_limit(packed: int) -> int:
     """The most bytes that an archive of `packed` bytes may hold."""
     return min(FILE_BYTES, max(ANY_RATIO_BYTES, COMPRESSION_RATIO * packed))
+
+
+def check_count(count: int, most: int, things: str) -> None:
+    """Call this before anything of that size is made. The error has no place yet."""
+    if count > most:
+        raise InputError(f"this asks for {count:,} {things}", f"The limit is {most:,}.")
+
+
+def check_copies(count: int, beads: int, things: str) -> None:
+    check_count(count * beads, BEADS, f"beads in {count:,} {things}")
 
 
 def check_coordinates(values: Iterable[float]) -> None:

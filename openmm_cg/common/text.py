@@ -11,8 +11,17 @@ from pathlib import Path
 
 from openmm_cg.common.content import PathLike, empty_file, read_bytes
 from openmm_cg.common.errors import InputError
+from openmm_cg.common.limits import MAGNITUDE
 
-__all__ = ["PathLike", "find_input", "parse_float", "parse_int", "read_bytes", "read_text"]
+__all__ = [
+    "PathLike",
+    "find_input",
+    "parse_bounded",
+    "parse_float",
+    "parse_int",
+    "read_bytes",
+    "read_text",
+]
 
 _NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eEdD][+-]?[0-9]+)?")
 _COMMA_NUMBER = re.compile(r"[+-]?[0-9.]*(,[0-9][0-9.]*)+([eEdD][+-]?[0-9]+)?")
@@ -121,6 +130,14 @@ def parse_float(word: str, what: str) -> float:
         )
     remedy = "Write one such as 0.02." if word.isascii() else "Type it with plain digits and '-'."
     raise InputError(f"{what} must be a finite number, not '{word[:60]}'", remedy)
+
+
+def parse_bounded(word: str, what: str) -> float:
+    """As `parse_float`, for a number that forces will be computed from."""
+    value = parse_float(word, what)
+    if abs(value) > MAGNITUDE:
+        raise InputError(f"{what} is too large at '{word}'", f"Give at most {MAGNITUDE:g}.")
+    return value
 
 
 def parse_int(word: str, what: str) -> int:

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from openmm_cg.common.errors import InputError, unknown
+from openmm_cg.common.limits import TRAJECTORIES, check_count
 from openmm_cg.common.text import parse_float, parse_int
-from openmm_cg.formats.bounds import TRAJECTORIES, check_count
 
 Parser = Callable[[str, str], Any]
 

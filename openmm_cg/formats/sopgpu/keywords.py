@@ -5,7 +5,7 @@ docs/keywords-sop-gpu.md is generated from these tables.
 
 from typing import Any
 
-from openmm_cg.formats.bounds import TRAJECTORIES
+from openmm_cg.common.limits import TRAJECTORIES
 from openmm_cg.formats.sopgpu import indentation_keywords
 from openmm_cg.formats.sopgpu import values as kind
 from openmm_cg.formats.sopgpu.config import Config, Keyword, SameAs, switched

@@ -7,7 +7,7 @@ from pathlib import Path
 from openmm_cg.builders.mapping import BeadRule, Templates
 from openmm_cg.common.errors import InputError, placed_at, unknown
 from openmm_cg.common.lines import read_rows
-from openmm_cg.formats.bounds import parse_bounded
+from openmm_cg.common.text import parse_bounded
 
 _LISTS = ("REPR", "COOR", "CONN")
 # Each keyword, and the block in which it stands.

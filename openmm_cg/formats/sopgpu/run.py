@@ -8,9 +8,9 @@ import numpy as np
 
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError
+from openmm_cg.common.limits import check_copies
 from openmm_cg.common.lines import numbered_lines
 from openmm_cg.common.units import ANGSTROM, KCAL
-from openmm_cg.formats.bounds import check_copies
 from openmm_cg.formats.sopgpu import indentation, keywords, protocols
 from openmm_cg.formats.sopgpu.config import Config
 from openmm_cg.formats.sopgpu.files import OutputPlan, check_destinations

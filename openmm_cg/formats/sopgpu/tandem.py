@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from openmm_cg.common.arrays import Bools, Floats, Ints
-from openmm_cg.common.limits import BEADS
+from openmm_cg.common.limits import BEADS, check_count
 from openmm_cg.common.units import ANGSTROM
-from openmm_cg.formats.bounds import check_count
 from openmm_cg.formats.sopgpu.config import Config
 from openmm_cg.formats.sopgpu.topology import Topology
 from openmm_cg.model import Beads, unique_pairs

@@ -13,9 +13,8 @@ from openmm_cg.builders.sop_network import Network
 from openmm_cg.common.arrays import Floats, Ints
 from openmm_cg.common.errors import InputError, placed_at, unknown
 from openmm_cg.common.lines import numbered_lines
-from openmm_cg.common.text import PathLike, parse_int, read_text
+from openmm_cg.common.text import PathLike, parse_bounded, parse_int, read_text
 from openmm_cg.common.units import ANGSTROM, KCAL
-from openmm_cg.formats.bounds import parse_bounded
 from openmm_cg.formats.redmd.vectors import read_xyz
 from openmm_cg.model import Beads, Model, pair_keys
 from openmm_cg.structure.tables import run_indices, run_starts

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from typing import Any
 
 from openmm_cg.common.errors import InputError
+from openmm_cg.common.limits import MAGNITUDE
 from openmm_cg.common.lines import known_spelling
-from openmm_cg.common.text import parse_int
-from openmm_cg.formats.bounds import MAGNITUDE, parse_bounded
+from openmm_cg.common.text import parse_bounded, parse_int
 
 # Given the text of a value and its keyword, it returns the value in the file's units.
 Parser = Callable[[str, str], Any]

@@ -11,8 +11,7 @@ from typing import Any, TypeVar
 
 from openmm_cg.common.errors import InputError, placed_at, unknown
 from openmm_cg.common.lines import contradiction, numbered_lines, split_words
-from openmm_cg.common.text import find_input, parse_int, read_text
-from openmm_cg.formats.bounds import parse_bounded
+from openmm_cg.common.text import find_input, parse_bounded, parse_int, read_text
 from openmm_cg.formats.unres.keywords import Keyword, Keywords, Refused
 
 logger = logging.getLogger(__name__)

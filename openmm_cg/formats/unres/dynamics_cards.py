@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from openmm_cg.formats.bounds import TRAJECTORIES, check_count
+from openmm_cg.common.limits import TRAJECTORIES, check_count
 from openmm_cg.formats.unres.cards import Card, Records
 from openmm_cg.formats.unres.keywords import (
     Keyword,

@@ -8,8 +8,8 @@ import openmm
 
 from openmm_cg.common.arrays import Floats, Ints
 from openmm_cg.common.errors import placed_at
+from openmm_cg.common.limits import TRAJECTORIES, check_count
 from openmm_cg.common.units import KCAL
-from openmm_cg.formats.bounds import TRAJECTORIES, check_count
 from openmm_cg.formats.unres.cards import Records
 from openmm_cg.formats.unres.job import Job
 from openmm_cg.model import Model

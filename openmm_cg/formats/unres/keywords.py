@@ -5,8 +5,8 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from openmm_cg.common.errors import InputError
-from openmm_cg.common.text import parse_int
-from openmm_cg.formats.bounds import MAGNITUDE, parse_bounded
+from openmm_cg.common.limits import MAGNITUDE
+from openmm_cg.common.text import parse_bounded, parse_int
 
 
 @dataclass(frozen=True)

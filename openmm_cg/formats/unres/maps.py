@@ -8,8 +8,8 @@ from itertools import product
 import numpy as np
 
 from openmm_cg.common.arrays import Bools, Floats
+from openmm_cg.common.limits import check_count
 from openmm_cg.common.units import DEGREE, KCAL
-from openmm_cg.formats.bounds import check_count
 from openmm_cg.formats.unres.cards import Card, Records
 from openmm_cg.formats.unres.evaluation import Results, Serial, energies_at, in_time, minimised
 from openmm_cg.formats.unres.job import Job

@@ -13,7 +13,7 @@ import numpy as np
 from openmm_cg.builders import MODELS, build
 from openmm_cg.builders.parameters import read_parameters
 from openmm_cg.common.errors import InputError
-from openmm_cg.formats.bounds import check_count
+from openmm_cg.common.limits import check_count
 from openmm_cg.formats.unres.cards import Card, Records
 from openmm_cg.model import Beads, Model
 from openmm_cg.model.internal import ABSENT, Sites

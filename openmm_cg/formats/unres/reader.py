@@ -9,8 +9,8 @@ import numpy as np
 
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError
+from openmm_cg.common.limits import TRAJECTORIES, check_copies, check_count
 from openmm_cg.common.units import DEGREE
-from openmm_cg.formats.bounds import TRAJECTORIES, check_copies, check_count
 from openmm_cg.formats.unres import minimiser, weights
 from openmm_cg.formats.unres.angles import read_angles, read_conformations
 from openmm_cg.formats.unres.cards import Card, Records

@@ -9,10 +9,10 @@ from functools import partial
 
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError
+from openmm_cg.common.limits import check_copies
 from openmm_cg.common.text import find_input
 from openmm_cg.common.units import KCAL
 from openmm_cg.fitting import Evaluator, Trial, Workers
-from openmm_cg.formats.bounds import check_copies
 from openmm_cg.formats.shared_workers import SharedWorkers, own_cores
 from openmm_cg.formats.unres.angles import read_conformations
 from openmm_cg.formats.unres.cards import Card
