@@ -13,14 +13,14 @@ from pathlib import Path
 from typing import Any
 
 from openmm_cg.common.errors import InputError
-from openmm_cg.common.files import replace_file
+from openmm_cg.common.files import append_whole, replace_file
 from openmm_cg.common.lines import numbered_lines
 from openmm_cg.common.saved import expect, expect_fields, refusing_damage
 from openmm_cg.common.text import read_text
 
 FORMAT, FORMAT_VERSION = "openmm-cg optimisation", 1
 _DAMAGED = "this is not the state of an optimisation by openmm-cg, or it is damaged"
-_START_AGAIN = "Start a new search from the text table, with loadTxt."
+START_AGAIN = "Start a new search from the text table, with loadTxt."
 
 
 @dataclass(frozen=True)
@@ -49,8 +49,8 @@ class Journal:
         text = read_text(path)
         lines = list(numbered_lines(text))
         if lines and lines[-1][0] > text.count("\n") and not lines[-1][1].endswith("}"):
-            lines.pop()
-        with refusing_damage(_DAMAGED, _START_AGAIN, path, 1):
+            lines.pop()  # It has neither its line end nor its closing brace.
+        with refusing_damage(_DAMAGED, START_AGAIN, path, 1):
             header = json.loads(lines[0][1])
             expect(header.pop("format") == FORMAT)
             if header.pop("version") > FORMAT_VERSION:
@@ -60,7 +60,7 @@ class Journal:
             starts = [value for point in journal.starts for value in point if value is not None]
             expect(journal.seed >= 0 and all(map(math.isfinite, starts)))
         for number, line in lines[1:]:
-            with refusing_damage(_DAMAGED, f"Remove this line. Or: {_START_AGAIN}", path, number):
+            with refusing_damage(_DAMAGED, f"Remove this line. Or: {START_AGAIN}", path, number):
                 expect_fields(record := json.loads(line), Result)
                 result = Result(**record)
                 expect(all(map(math.isfinite, result.point)))
@@ -77,10 +77,7 @@ class Journal:
     def add(self, result: Result) -> None:
         self.results[result.candidate, result.run] = result
         if self.path:
-            with self.path.open("ab") as file:
-                file.write(_line(vars(result)))
-                file.flush()
-                os.fsync(file.fileno())
+            append_whole(self.path, _line(vars(result)), then=lambda file: os.fsync(file.fileno()))
 
 
 def _line(record: Mapping[str, Any]) -> bytes:

@@ -22,12 +22,10 @@ _ARGUMENT_COUNTS = {
     **dict.fromkeys(["min", "max", "atan2", "pow"], 2),
     "select": 3,
 }
-_TOKEN = re.compile(
-    r"(?P<number>([0-9]+(\.[0-9]*)?|\.[0-9]+)([eEdD][+-]?[0-9]+)?)|(?P<name>[A-Za-z_]\w*)|\S",
-    re.ASCII,
-)
+NUMERAL = re.compile(r"([0-9]+(\.[0-9]*)?|\.[0-9]+)([eEdD][+-]?[0-9]+)?")
+NUMERAL_WITH_COMMA = re.compile(r"(?<![\w.])[0-9][0-9.]*+,[0-9]+")
+_TOKEN = re.compile(rf"(?P<number>{NUMERAL.pattern})|(?P<name>[A-Za-z_]\w*)|\S", re.ASCII)
 _CALLED = re.compile(r"\b[A-Za-z_]\w*+(?= ?\()", re.ASCII)
-_WITH_COMMA = re.compile(r"(?<![\w.])[0-9][0-9.]*+,[0-9]+")
 # OpenMM writes each definition out wherever it is used, and works through the result recursively.
 MOST_PARTS = 20_000
 MOST_LEVELS = 200
@@ -111,8 +109,9 @@ def _check_size(main: str, definitions: list[str]) -> None:
     sizes: dict[str, tuple[int, int]] = {}
 
     def size(node: ast.AST) -> tuple[int, int]:
+        """Its parts and its levels."""
         if isinstance(node, ast.Name):
-            return sizes.get(node.id[1:], (1, 1))
+            return sizes.get(_written_name(node), (1, 1))
         branches = [size(each) for each in ast.iter_child_nodes(node) if isinstance(each, ast.expr)]
         return 1 + sum(parts for parts, _ in branches), 1 + max([0, *(n for _, n in branches)])
 
@@ -146,8 +145,8 @@ def _free_names(main: str, definitions: list[str], reserved: set[str]) -> list[s
             )
         defined.add(name)
         names = _names(expression)
-        for early in defined.intersection(names):
-            raise InputError(f"'{early}' is used after its definition", "Define it further on.")
+        if early := [other for other in names if other in defined]:
+            raise InputError(f"'{early[0]}' is used after its definition", "Define it further on.")
         free = [other for other in free + names if other != name]
     return list(dict.fromkeys(free))
 
@@ -168,7 +167,7 @@ def _tree(expression: str) -> ast.expr:
 
 def _unreadable(expression: str) -> InputError:
     remedy = "Use numbers, names, functions, matched brackets and + - * / ^, as in k*(r - l0)^2."
-    if number := _WITH_COMMA.search(expression):
+    if number := NUMERAL_WITH_COMMA.search(expression):
         remedy = f"If '{number[0]}' is one number, write a decimal point, not a comma. {remedy}"
     return InputError(f"cannot read the formula '{expression.strip()[:200]}'", remedy)
 
@@ -182,16 +181,21 @@ def _names(expression: str) -> list[str]:
     for call in (node for node in nodes if isinstance(node, ast.Call)):
         if not isinstance(call.func, ast.Name) or call.keywords:
             raise _unreadable(expression)
-        _check_call(call.func.id[1:], len(call.args))
+        _check_call(_written_name(call.func), len(call.args))
         functions.add(call.func)
     variables = [node for node in nodes if isinstance(node, ast.Name) and node not in functions]
-    return [node.id[1:] for node in sorted(variables, key=lambda node: node.col_offset)]
+    return [_written_name(node) for node in sorted(variables, key=lambda node: node.col_offset)]
 
 
 def _python_word(token: re.Match[str]) -> str:
     if token["name"]:
         return f"_{token[0]}"  # `lambda` is a good name for a parameter.
     return "1" if token["number"] else _OPERATORS[token[0]]
+
+
+def _written_name(node: ast.Name) -> str:
+    """What `_python_word` was given."""
+    return node.id.removeprefix("_")
 
 
 def _check_call(function: str, count: int) -> None:

@@ -18,6 +18,11 @@ class Tabulated(Potential):
     slopes: tuple[float, ...] = field(repr=False)
 
 
+def creep(x: str) -> str:
+    """An expression with a value of all but 0 and a slope of 1, since floor() has no slope."""
+    return f"{x} - floor({x}*{_GRAIN})/{_GRAIN}"
+
+
 def tabulated(
     acts_on: Geometry,
     start: float,
@@ -34,12 +39,11 @@ def tabulated(
     return Tabulated(
         name="tabulated",
         acts_on=acts_on,
-        # `creep` has a value of 0 and a slope of 1, since floor() has no slope.
         energy=(
             f"select(step({start} - {x}), below, select(step({x} - ({stop})), above, table({x}))); "
             f"below = {energies[0]} + ({slopes[0]})*creep; "
             f"above = {energies[-1]} + ({slopes[-1]})*creep; "
-            f"creep = {x} - floor({x}*{_GRAIN})/{_GRAIN}"
+            f"creep = {creep(x)}"
         ),
         start=start,
         stop=stop,

@@ -60,9 +60,6 @@ class Variables:
         """
         return Scope(self, arrays).evaluate(parse(text))
 
-    def copy(self) -> "Variables":
-        return self.over(Variables())
-
     def over(self, defaults: "Variables") -> "Variables":
         """These variables, and those of `defaults` that they lack."""
         joined = Variables()
@@ -91,10 +88,13 @@ class Scope:
     def evaluate(self, tree: Tree) -> Value:
         expanded = self.expand(tree)
         with np.errstate(all="ignore"):
-            return self.compute(expanded)
+            return self._compute(expanded)
 
     def expand(self, tree: Tree, trail: tuple[str, ...] = (), depth: int = 1) -> Tree:
-        """The tree with definitions in place of names, so that only the context's are left."""
+        """The tree with definitions in place of names, so that only the context's are left.
+
+        `trail` has the variables whose definitions led here, globals with their prefix.
+        """
         check_depth(depth)
         if isinstance(tree, Call):
             arguments = [self.expand(each, trail, depth + 1) for each in tree.arguments]
@@ -109,7 +109,7 @@ class Scope:
             return tree
         elif (name := tree.removeprefix(_GLOBAL)) in self._variables:
             key, definition = _GLOBAL + name, self._variables[name]
-        elif trail[-1:] == (tree,):
+        elif trail[-1:] == (tree,):  # There is none outside, so it is refused below as a cycle.
             key, definition = tree, tree
         elif tree.lower() == "pi":
             return math.pi
@@ -126,9 +126,9 @@ class Scope:
             raise InputError(f"a variable is defined by itself: {cycle}", "Break the cycle.")
         return Call(VARIABLE, (self.expand(definition, (*trail, key), depth + 1),))
 
-    def compute(self, expanded: Tree) -> Value:
+    def _compute(self, expanded: Tree) -> Value:
         if isinstance(expanded, Call):
-            result = OPERATIONS[expanded.name](*map(self.compute, expanded.arguments))
+            result = OPERATIONS[expanded.name](*map(self._compute, expanded.arguments))
             return np.asarray(result, np.float64)[()]
         if isinstance(expanded, str):
             return np.asarray(self._context[expanded], np.float64)[()]

@@ -217,4 +217,4 @@ def _read_attributes(element: Element, node: Node) -> None:
             )
     for attribute in node.grammar.attributes:
         if attribute.default is NEEDED:
-            node.string(attribute.name)
+            node.string(attribute.name)  # Refuses a tag that lacks it.

@@ -13,6 +13,7 @@ from openmm_cg.common.limits import check_brackets
 from openmm_cg.common.text import parse_float
 from openmm_cg.common.units import BOLTZMANN, KCAL
 from openmm_cg.formats.redmdstream.extent import EXPRESSION_DEPTH, Extent, check_depth
+from openmm_cg.potentials.formula import NUMERAL, NUMERAL_WITH_COMMA
 
 
 @dataclass(frozen=True)
@@ -70,16 +71,14 @@ _WORDS = (*_COMPARISONS, "and", "or", "not")
 # From the loosest binding to the tightest.
 _RANKS = (("?",), ("or",), ("and",), ("not",), _COMPARISONS, "+-", "*/", ("negative",), "^")
 _RANK = {operator: rank for rank, operators in enumerate(_RANKS) for operator in operators}
-_BETWEEN = _RANK.keys() - {"not", "negative"}
+_INFIX = _RANK.keys() - {"not", "negative"}
 _CONSTANTS = {"pi": math.pi, **dict.fromkeys(("kB", "KB", "kb"), BOLTZMANN / KCAL)}
 _SIGNS = {
     **{"=": "eq", "==": "eq", "!=": "neq", "<": "lt", ">": "gt", "<=": "lte", ">=": "gte"},
     **{"|": "or", "||": "or", "&": "and", "&&": "and", "!": "not"},
 }
-_NUMBER = re.compile(r"([0-9]+(\.[0-9]*)?|\.[0-9]+)([eEdD][+-]?[0-9]+)?")
 _NAME = re.compile(r"[A-Za-z]\w*(\.[A-Za-z]\w*)?", re.ASCII)
-_TOKEN = re.compile(rf"{_NUMBER.pattern}|{_NAME.pattern}|[=!<>]=|\|\||&&|\S", re.ASCII)
-_WITH_COMMA = re.compile(r"(?<![\w.])[0-9][0-9.]*+,[0-9]+")
+_TOKEN = re.compile(rf"{NUMERAL.pattern}|{_NAME.pattern}|[=!<>]=|\|\||&&|\S", re.ASCII)
 _END = ""
 _LONGEST_QUOTE = 200
 
@@ -106,7 +105,9 @@ def is_reserved(name: str) -> bool:
 def _plain(word: str) -> str:
     """Operators, and the owner in a name such as Bond.dist, may be in any case."""
     owner, dot, rest = word.partition(".")
-    return owner.lower() + dot + rest if dot or word.lower() in _WORDS else _SIGNS.get(word, word)
+    if dot or word.lower() in _WORDS:
+        return owner.lower() + dot + rest
+    return _SIGNS.get(word, word)
 
 
 class _Parser:
@@ -123,7 +124,7 @@ class _Parser:
         self._depth += 1
         check_depth(self._depth)
         tree = self._operand(loosest)
-        while self._ahead[-1] in _BETWEEN and _RANK[self._ahead[-1]] >= loosest:
+        while self._ahead[-1] in _INFIX and _RANK[self._ahead[-1]] >= loosest:
             if (operator := self._ahead.pop()) == "?":
                 if_true = self.expression()
                 self.expect(":")
@@ -146,7 +147,7 @@ class _Parser:
             self.expect(")")
             return inner
         word = self._ahead[-1]
-        if _NUMBER.fullmatch(word):
+        if NUMERAL.fullmatch(word):
             return parse_float(self._ahead.pop(), "each number")
         if word in _WORDS or not _NAME.fullmatch(word):
             raise self._failure("a number, a name or '('")
@@ -174,15 +175,12 @@ class _Parser:
             raise self._failure(f"'{word}'" if word else "an operator")
 
     def _failure(self, wanted: str) -> InputError:
-        problem, word = (
-            f"cannot read the expression '{self._text[:_LONGEST_QUOTE]}'",
-            self._ahead[-1],
-        )
-        if word == "," and (number := _WITH_COMMA.search(self._text)):
+        problem = f"cannot read the expression '{self._text[:_LONGEST_QUOTE]}'"
+        word = self._ahead[-1]
+        if word == "," and (number := NUMERAL_WITH_COMMA.search(self._text)):
             remedy = "Write a decimal point and no thousands separator."
             return InputError(f"{problem}, which has a comma in '{number[0]}'", remedy)
         if not word.isascii():
             return InputError(problem, f"Replace '{word}' with plain ASCII.")
-        return InputError(
-            problem, f"Put {wanted} " + (f"before '{word}'." if word else "at the end.")
-        )
+        place = f"before '{word}'" if word else "at the end"
+        return InputError(problem, f"Put {wanted} {place}.")

@@ -61,7 +61,7 @@ def test_variables_are_lazy_and_a_number_overrides_a_definition():
     variables = Variables()
     variables.define("area", "global.side^2")
     variables.define("side", "3")
-    other = variables.copy()
+    other = variables.over(Variables())
     other.set("side", 4)
     other.define("side", "5")
     assert (variables.value("area"), other.value("area")) == (9, 16)

@@ -313,3 +313,13 @@ def test_the_command_line(capsys):
     assert err.count("no attribute 'colour'") == 1
     assert main(["run", "p.xml", "--resume"]) == 2
     assert "--resume" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("pairs", ['<RNA2D file="m.dbn"/>', ""])
+def test_a_trace_is_said_to_lack_base_pairs_only_if_none_are_given(pairs, caplog):
+    write_trace("m.pdb", XYZ)
+    Path("m.dbn").write_text("((((....))))\n")
+    molecule = f'<MOLECULE name="m"><PDB file="m.pdb"/>{pairs}</MOLECULE>'
+    Path("p.xml").write_text(f"<PROTOCOL>{molecule}</PROTOCOL>")
+    read_protocol(Path("p.xml")).rehearse({})
+    assert ("no base pairs" in caplog.text) != bool(pairs)

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,9 +11,15 @@ from openmm_cg.formats.redmdstream.expressions import check_name
 from openmm_cg.formats.redmdstream.nodes import Node, read_document
 from openmm_cg.formats.redmdstream.optimisation import grammar
 from openmm_cg.formats.redmdstream.optimisation.options import METHODS, Plan, value_of
-from openmm_cg.formats.redmdstream.optimisation.table import REMARKS, headings, read_separator
+from openmm_cg.formats.redmdstream.optimisation.table import (
+    REMARKS,
+    headings,
+    read_separator,
+    repeated_heading,
+)
 
 _METHODS_WITH_STARTS = ("evo", "pso", "simplex", "cmaes")
+_METHODS_THAT_COMPARE = ("evo", "pso", "simplex")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,16 +70,14 @@ def read_optimisation(path: Path) -> Optimisation:
         normalises_total=bool(options.find("NORMALIZE_TOTAL")),
         compares_by_chance=bool(options.find("PROB_COMPARISON")),
     )
-    if problem.compares_by_chance and (
-        problem.runs == 1 or method not in ("evo", "pso", "simplex")
-    ):
+    if problem.compares_by_chance and (problem.runs == 1 or method not in _METHODS_THAT_COMPARE):
         options.warn("PROB_COMPARISON needs runs above 1, and the method evo, pso or simplex.")
     _check_size(root, plan, problem)
     files = _files(options.child_or_default("FILE"), method, isinstance(plan, Derivatives))
     seed = int(value_of(options, "SEED")) if options.find("SEED") else None
     columns = headings(problem, REMARKS.get(method))
-    if repeated := [name for name, count in Counter(columns).items() if count > 1]:
-        raise data.error(f"two columns would be called '{repeated[0]}'", "Rename one of them.")
+    if repeated := repeated_heading(columns):
+        raise data.error(f"two columns would be called '{repeated}'", "Rename one of them.")
     return Optimisation(
         problem=problem,
         plan=plan,
@@ -88,6 +91,7 @@ def read_optimisation(path: Path) -> Optimisation:
 
 
 def _some(data: Node, tag: str) -> list[Node]:
+    """All with this tag. If there are none, `child` refuses."""
     return data.all(tag) or [data.child(tag)]
 
 

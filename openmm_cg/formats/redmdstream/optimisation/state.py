@@ -10,6 +10,7 @@ from pathlib import Path
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.provenance import note_input, noting_inputs
 from openmm_cg.fitting import Journal, Problem
+from openmm_cg.fitting.journal import START_AGAIN
 from openmm_cg.simulation.checkpoint import START_AFRESH
 
 logger = logging.getLogger(__name__)
@@ -23,8 +24,9 @@ def noting_protocol_files() -> Iterator[dict[Path, str]]:
         yield files
     for path, checksum in read.items():
         note_input(path)  # For the record of the job.
+        is_ours = (path.parent.name, path.suffix) == ("forcefields", ".toml")
         # What no longer exists was a passing copy of a file that the protocol makes itself.
-        if path.exists() and (path.parent.name, path.suffix) != ("forcefields", ".toml"):
+        if path.exists() and not is_ours:
             files[path] = checksum
 
 
@@ -43,8 +45,10 @@ def reopen(path: Path, identity: Mapping[str, str], seed: int | None, problem: P
     journal = Journal.read(path)
     saved = journal.identity
     changed = [name for name in {**saved, **identity} if saved.get(name) != identity.get(name)]
-    if changed := changed + ["SEED"] * (seed not in (None, journal.seed)):
-        more = f" and {len(changed) - 4} more" * (len(changed) > 4)
+    if seed not in (None, journal.seed):
+        changed.append("SEED")
+    if changed:
+        more = f" and {len(changed) - 4} more" if len(changed) > 4 else ""
         raise InputError(
             f"the {' and the '.join(changed[:4])}{more} changed since this search was saved",
             f"Undo the change, or begin from its table with loadTxt. Or: {START_AFRESH}",
@@ -58,8 +62,7 @@ def reopen(path: Path, identity: Mapping[str, str], seed: int | None, problem: P
 def _check(journal: Journal, problem: Problem, path: Path) -> None:
     """An inversion has no parameters: its points are energies, and counts follow its scores."""
     parameters, scores = len(problem.parameters), len(problem.scores)
-    remedy = "Start a new search from the text table, with loadTxt."
-    damage = InputError("the state does not fit this search, so it is damaged", remedy)
+    damage = InputError("the state does not fit this search, so it is damaged", START_AGAIN)
     if any(len(start) != parameters for start in journal.starts):
         raise damage.at(path, 1)
     for line, result in enumerate(journal.results.values(), start=2):

@@ -38,6 +38,10 @@ def headings(problem: Problem, remark: str | None) -> list[str]:
     ]
 
 
+def repeated_heading(names: Iterable[str]) -> str | None:
+    return next((name for name, count in Counter(names).items() if count > 1), None)
+
+
 def cells(problem: Problem, row: Row) -> Cells:
     candidate = row.candidate
     scores = [candidate.totals, *candidate.values.T[: len(problem.scores)]]
@@ -117,7 +121,7 @@ def _names(written: list[str]) -> list[str]:
     for place in range(names.index("Total") + 1, len(names), 2):
         if names[place].lower() == f"{names[place - 1]}std".lower():
             names[place] = f"{names[place - 1]}Std"
-    for name in (name for name, count in Counter(names).items() if count > 1):
+    if (name := repeated_heading(names)) is not None:
         raise InputError(f"two columns are called '{name}'", "Rename one of them.")
     for name in names[2 : names.index("Total")]:
         check_name(name)

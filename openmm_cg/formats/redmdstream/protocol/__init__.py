@@ -6,13 +6,6 @@ from openmm_cg.formats.redmdstream.protocol.program import (
     read_protocol,
     run_protocol,
 )
-from openmm_cg.formats.redmdstream.protocol.session import Measurement, Outcome
+from openmm_cg.formats.redmdstream.protocol.session import Outcome
 
-__all__ = [
-    "Measurement",
-    "Outcome",
-    "Protocol",
-    "is_protocol",
-    "read_protocol",
-    "run_protocol",
-]
+__all__ = ["Outcome", "Protocol", "is_protocol", "read_protocol", "run_protocol"]

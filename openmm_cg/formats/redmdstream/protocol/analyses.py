@@ -48,7 +48,8 @@ def analyse_file(node: Node, session: Session) -> None:
     beads, atoms = len(molecule.beads), len(session.molecules[name].structure.atoms)
     found = next((chunk.shape[1] for chunk in frames.chunks()), None)
     has_beads = node.flag("cg", found in (beads, None))
-    if found not in (None, wanted := beads if has_beads else atoms):
+    wanted = beads if has_beads else atoms
+    if found not in (None, wanted):
         raise node.error(
             f"a frame has {found} positions, and '{name}' has {wanted} "
             f"{'beads' if has_beads else 'atoms'}",
@@ -83,8 +84,10 @@ def analyse(
                 distributions.from_frames(child, session, name, molecule, selection)
             elif not (child.has("var") or child.has("file")):
                 raise child.error(f"{child.tag} has neither var nor file", "Add one of them.")
+            elif child.tag == "RMSD":
+                _rmsd(child, session, selection)
             else:
-                (_rmsd if child.tag == "RMSD" else _rmsf)(child, session, selection)
+                _rmsf(child, session, selection)
 
 
 def _frame_numbers(node: Node, session: Session, count: int) -> range:

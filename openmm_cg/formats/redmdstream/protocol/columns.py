@@ -51,7 +51,8 @@ def unpack_columns(path: Path) -> Floats:
 def _checked(rows: Floats, path: Path) -> Floats:
     if not len(rows):
         raise InputError("the file holds no numbers", "Check that it was written completely.", path)
-    for row in np.flatnonzero(~(np.abs(rows) <= LARGEST_NUMBER).all(axis=1))[:1]:
+    if not (is_sound := (np.abs(rows) <= LARGEST_NUMBER).all(axis=1)).all():
+        row = is_sound.argmin()
         problem = f"row {row + 1} of the numbers is {rows[row, 0]:g} {rows[row, 1]:g}"
         raise InputError(problem, f"Make both finite, within ±{LARGEST_NUMBER:g}.", path)
     return rows.T

@@ -1,6 +1,5 @@
 """DISTRIBUTION: its sources and its operations (RedMDStream manual, 2.3.1, 2.3.3 and 2.3.4)."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -10,7 +9,7 @@ import numpy as np
 
 from openmm_cg.analysis.distributions import Distribution, hodgkin_distance, kolmogorov_smirnov
 from openmm_cg.common.arrays import Floats, Ints
-from openmm_cg.common.units import ANGSTROM
+from openmm_cg.common.units import ANGSTROM, DEGREE
 from openmm_cg.formats.redmdstream.nodes import LARGEST_NUMBER, Node
 from openmm_cg.formats.redmdstream.protocol import columns, molecules
 from openmm_cg.formats.redmdstream.protocol.session import Measurement, Session, look_up
@@ -18,6 +17,8 @@ from openmm_cg.formats.redmdstream.topology import Molecule
 from openmm_cg.structure import Structure, read_structure
 
 _WIDTHS = {"distance": 2, "angle": 3, "dihedral": 4}
+# RedMD's dihedrals have the opposite of IUPAC's sign.
+_UNITS = {"distance": ANGSTROM, "angle": DEGREE, "dihedral": -DEGREE}
 _RANGE = ("min", "max", "bins")
 # As a share of a bin: enough for centres that were printed with few digits.
 _CENTRE_TOLERANCE = 0.02
@@ -40,11 +41,8 @@ class _Bins:
         return float(self.centres[-1] - self.centres[0]) / (len(self.centres) - 1)
 
     def count(self, chunks: Iterable[Floats], rows: Ints) -> Floats:
-        # RedMD's dihedrals have the opposite of IUPAC's sign.
-        unit = {"distance": ANGSTROM, "angle": math.pi / 180, "dihedral": -math.pi / 180}[self.kind]
-        ends = (
-            np.array([self.centres[0] - self.width / 2, self.centres[-1] + self.width / 2]) * unit
-        )
+        unit = _UNITS[self.kind]
+        ends = unit * (self.centres[[0, -1]] + [-self.width / 2, self.width / 2])
         histogram = Distribution(ends.min(), ends.max(), len(self.centres))
         for chunk in chunks:
             histogram.add(chunk, rows)
@@ -79,7 +77,7 @@ def from_sources(node: Node, session: Session) -> None:
 def from_frames(
     node: Node, session: Session, name: str, molecule: Molecule, chunks: Iterable[Floats]
 ) -> None:
-    for source in filter(_is_source, node.children):
+    if source := next(filter(_is_source, node.children), None):
         raise source.error("a trajectory's distribution cannot be read", "Use save to write it.")
     bins = _read_bins(node, session)
     rows = _rows(node, molecule, bins.kind)
@@ -138,7 +136,8 @@ def _function(node: Node, session: Session, centres: Floats) -> Floats:
         return np.ones(len(centres))
     values = np.broadcast_to(session.evaluate(node, node.text, r=centres), centres.shape)
     is_bad = ~(np.abs(values) <= LARGEST_NUMBER) | ((values == 0) & (node.tag == "DIVIDE"))
-    for place in np.flatnonzero(is_bad)[:1]:
+    if is_bad.any():
+        place = is_bad.argmax()
         problem = f"the expression of {node.tag} is {values[place]:g} at r = {centres[place]:g}"
         raise node.error(problem, "Change it, or the range.")
     return values

@@ -39,9 +39,12 @@ def set_topology(node: Node, session: Session) -> None:
 
 
 def load(node: Node, session: Session) -> None:
-    structure = session.files.read(node.child("PDB|PQR|PDBML|MMCIF"), read_structure)
+    sources = node.all("RNA2D|RNAVIEW|INTERACTION")
+    structure = session.files.read(
+        node.child("PDB|PQR|PDBML|MMCIF"), partial(read_structure, pairs_are_given=bool(sources))
+    )
     interactions: list[Interaction] = []
-    for source in node.all("RNA2D|RNAVIEW|INTERACTION"):
+    for source in sources:
         reader = partial(read_interactions, structure=structure, kind=source.tag)
         interactions += session.files.read(source, reader)
     session.molecules[node.string("name")] = Loaded(structure, interactions, session.topology)

@@ -2,8 +2,7 @@
 
 import logging
 import math
-from collections.abc import Callable, Hashable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +12,7 @@ from openmm_cg.formats.redmdstream.protocol import analyses, distributions, mole
 from openmm_cg.formats.redmdstream.protocol.files import Files
 from openmm_cg.formats.redmdstream.protocol.grammar import PROTOCOL
 from openmm_cg.formats.redmdstream.protocol.includes import Directives
+from openmm_cg.formats.redmdstream.protocol.messages import each_message_once, silence
 from openmm_cg.formats.redmdstream.protocol.session import Adapter, Outcome, Session
 from openmm_cg.simulation import Overrides, RunSummary
 from openmm_cg.simulation.platforms import choose_platform
@@ -63,7 +63,7 @@ class Protocol:
             seed=seed,
             adapt=adapt,
         )
-        with working_alone(), _silence() if is_quiet else _each_message_once():
+        with working_alone(), silence() if is_quiet else each_message_once():
             if not self._is_rehearsed:
                 choose_platform(platform, threads)
                 self.rehearse(values, steps)
@@ -134,31 +134,3 @@ _DIRECTIVES: dict[str, Callable[[Node, Session], None]] = {
     "SIMULATION": simulations.simulate,
     "TRAJECTORY": analyses.analyse_file,
 }
-
-
-@contextmanager
-def _silence() -> Iterator[None]:
-    earlier = logging.root.manager.disable
-    logging.disable(max(earlier, logging.WARNING))
-    try:
-        yield
-    finally:
-        logging.disable(earlier)
-
-
-@contextmanager
-def _each_message_once() -> Iterator[None]:
-    """The run would repeat the rehearsal's warnings, and each STEP name the platform."""
-    first_records: dict[str, logging.LogRecord] = {}
-
-    def is_new(record: logging.LogRecord) -> bool:
-        return first_records.setdefault(record.getMessage(), record) is record
-
-    handlers = list(logging.getLogger("openmm_cg").handlers)
-    for handler in handlers:
-        handler.addFilter(is_new)
-    try:
-        yield
-    finally:
-        for handler in handlers:
-            handler.removeFilter(is_new)

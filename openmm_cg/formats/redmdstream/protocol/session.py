@@ -49,10 +49,6 @@ class Outcome:
     """By name, or else by the place of the tag."""
     summary: RunSummary
 
-    @property
-    def dynamics_seconds(self) -> float:
-        return self.summary.stepping_seconds
-
 
 @dataclass(kw_only=True, eq=False)
 class Session:
@@ -73,7 +69,7 @@ class Session:
     molecules: dict[str, "Loaded"] = field(default_factory=dict)
     distributions: dict[str, Measurement] = field(default_factory=dict)
     trajectories: dict[Path, "Frames"] = field(default_factory=dict)
-    """Those that simulations have saved, by their DCD file."""
+    """Those that simulations have saved, by their file."""
     summary: RunSummary = field(default_factory=RunSummary)
     streams_used: int = 0
 

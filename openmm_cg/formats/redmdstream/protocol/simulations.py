@@ -60,7 +60,8 @@ def _spread(frames: int, steps: int) -> tuple[int, int]:
 def _check_bath(node: Node, state: State, steps: int) -> None:
     moments = state.step + np.linspace(0, steps, _TEMPERATURES_CHECKED).round()
     kelvins = np.broadcast_to(state.bath.at(moments), moments.shape)
-    for place in np.flatnonzero(~(np.isfinite(kelvins) & (kelvins >= 0)))[:1]:
+    if not (is_sound := np.isfinite(kelvins) & (kelvins >= 0)).all():
+        place = is_sound.argmin()
         raise node.error(
             f"the temperature would be {kelvins[place]:g} K at step {moments[place]:.0f}",
             "Keep the expression of SET_TEMP finite and not negative.",
@@ -121,8 +122,8 @@ def _energy(node: Node, state: State) -> None:
     if node.flag("saveAll"):
         for name, energy in energies.items():
             session.store(name, energy)
-    is_stored = node.has("var") or node.flag("saveAll")
-    for name in energies if node.flag("printAll") else [] if is_stored else [kind]:
+    unless_stored = [] if node.has("var") or node.flag("saveAll") else [kind]
+    for name in energies if node.flag("printAll") else unless_stored:
         session.say(f"Energy {name} = {energies[name]:z.6f} kcal/mol")
 
 
@@ -135,6 +136,7 @@ def _energies(state: State) -> dict[str, float]:
     )
     sums = {"TOTAL": kinetic + potential, "KINETIC": kinetic, "POTENTIAL": potential}
     sums |= {"BONDED": potential - nonbonded, "NONBONDED": nonbonded}
+    # The sums come first, and no term of the same name replaces one.
     return {name: energy / KCAL for name, energy in (sums | terms | sums).items()}
 
 

@@ -32,8 +32,8 @@ def build_by_rules(
                 raise unknown("global variable", name, sorted(known), path)
             with placed_at(path):
                 _assign(variables, name, value)
-    structure = _structure(source, assembly)
     file = settings.get("secondary")
+    structure = _structure(source, assembly, pairs_are_given=file is not None)
     interactions = [] if file is None else read_interactions(str(file), structure)
     model = topology.build(structure, variables, interactions)
     choices = settings if assembly is None else {"assembly": assembly, **settings}
@@ -60,7 +60,9 @@ def _assign(variables: Variables, name: str, value: object) -> None:
         )
 
 
-def _structure(source: PathLike | Structure, assembly: str | None) -> Structure:
+def _structure(
+    source: PathLike | Structure, assembly: str | None, *, pairs_are_given: bool
+) -> Structure:
     if isinstance(source, Structure):
         if assembly is not None:
             remedy = "Choose the assembly when you read it."
@@ -69,4 +71,4 @@ def _structure(source: PathLike | Structure, assembly: str | None) -> Structure:
     if read_sequence(source) is not None:
         problem = "this is a sequence, and a topology needs coordinates"
         raise InputError(problem, "Give a PDB, mmCIF, PDBML or PQR file.", source)
-    return read_structure(source, assembly=assembly)
+    return read_structure(source, assembly, pairs_are_given=pairs_are_given)

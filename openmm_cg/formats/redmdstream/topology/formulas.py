@@ -11,6 +11,7 @@ from openmm_cg.formats.redmdstream.nodes import Node
 from openmm_cg.formats.redmdstream.syntax import VARIABLE, Call, Tree, names_in
 from openmm_cg.formats.redmdstream.topology.values import Expression
 from openmm_cg.potentials import Formula, Geometry, formula
+from openmm_cg.potentials.tabulated import creep
 
 _TEMPLATES = {
     **{sign: f"({{0}} {sign} {{1}})" for sign in "+-"},
@@ -31,8 +32,6 @@ _TEMPLATES = {
     "not": "delta({0})",
     "?": "select({0}, {1}, {2})",
 }
-# A power of two, so that multiplying and dividing by it round nothing.
-_GRAIN = 2.0**40
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,11 +89,14 @@ def _held(x: str, limits: Collection[str]) -> str:
     held = x
     for limit in limits:
         held = f"{'max' if limit.startswith('low') else 'min'}({held}, {limit})"
-    # Since floor() has no slope, the last term has a value of 0 and a slope of 1.
-    return f"select({held} - {x}, {held} + ({x} - floor({x}*{_GRAIN})/{_GRAIN}), {x})"
+    return f"select({held} - {x}, {held} + ({creep(x)}), {x})"
 
 
 def openmm_text(tree: Tree, live: Mapping[str, str], parameters: dict[str, Tree]) -> str:
+    """With the names in `live` replaced by OpenMM's for them.
+
+    A part that has none of them becomes a number if it is a literal, and else joins `parameters`.
+    """
     if isinstance(tree, str) and tree in live:
         return live[tree]
     if isinstance(tree, Call) and not names_in(tree).isdisjoint(live):

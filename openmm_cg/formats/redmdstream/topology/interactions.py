@@ -8,7 +8,7 @@ from string import ascii_letters
 import numpy as np
 
 from openmm_cg.common.arrays import Bools, Floats, Ints
-from openmm_cg.common.errors import InputError, placed_at, unknown
+from openmm_cg.common.errors import InputError, placed_at
 from openmm_cg.common.lines import contradiction, read_rows
 from openmm_cg.common.text import PathLike, parse_float, parse_int, read_text
 from openmm_cg.model import pair_keys
@@ -41,13 +41,14 @@ def usual_name(name: str) -> str:
 def read_interactions(
     path: PathLike, structure: Structure, kind: str | None = None
 ) -> list[Interaction]:
-    """Those in a file of the kind RNA2D (dot-bracket), RNAVIEW or INTERACTION (text)."""
+    """Those in a file of the kind RNA2D (dot-bracket), RNAVIEW or INTERACTION (text).
+
+    Without a `kind`, the content tells.
+    """
     readers = {"RNA2D": _dot_bracket, "RNAVIEW": _rnaview, "INTERACTION": _table}
     if kind is None:
         has_brackets = _BRACKETS.search(read_text(path))
         kind = "RNAVIEW" if is_rnaview(path) else "RNA2D" if has_brackets else "INTERACTION"
-    if kind not in readers:
-        raise unknown("kind of interaction file", kind, readers)
     return readers[kind](path, structure.residues)
 
 
@@ -96,9 +97,9 @@ def _dot_bracket(path: PathLike, residues: Residues) -> list[Interaction]:
     """A pair's strength is the share, by weight, of the structures that have it."""
     folds = read_dot_brackets(path)
     nucleotides = np.flatnonzero(residues.is_nucleotide)
-    described = {
-        len(rows): rows for rows in (nucleotides[residues.sites[nucleotides] >= 0], nucleotides)
-    }
+    # A line is for all nucleotides, or for those that have a P atom. Its length tells which.
+    with_phosphorus = nucleotides[residues.sites[nucleotides] >= 0]
+    described = {len(rows): rows for rows in (with_phosphorus, nucleotides)}
     for fold in folds:
         if fold.length not in described:
             problem = f"the line is for {fold.length} nucleotides, and there are {len(nucleotides)}"

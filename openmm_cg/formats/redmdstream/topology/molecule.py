@@ -10,7 +10,6 @@ from openmm_cg.common.arrays import Floats, Ints
 from openmm_cg.common.errors import InputError, unknown
 from openmm_cg.formats.redmdstream.expressions import Variables
 from openmm_cg.formats.redmdstream.nodes import Node
-from openmm_cg.formats.redmdstream.topology.atom_rules import read_atom_rule
 from openmm_cg.formats.redmdstream.topology.atom_types import Placement
 from openmm_cg.formats.redmdstream.topology.bond_rules import Rule, Search
 from openmm_cg.formats.redmdstream.topology.network import Network
@@ -73,11 +72,9 @@ class Molecule:
             model.terms[free_name] = term
         return model
 
-    def select(self, rule: str | Node, width: int = 2) -> Ints:
+    def select(self, rule: str, width: int = 2) -> Ints:
         """The rows of `width` beads that a bond rule chooses, or that a potential acts on."""
         rules = self._design.rules
-        if isinstance(rule, Node):
-            return self._selected(rules.read(rule), width)
         if rule in rules.saved:
             return self._selected(rules.saved[rule], width)
         names = [tag.name for tag, _ in self._design.bonded]
@@ -89,23 +86,21 @@ class Molecule:
             raise InputError(problem, "Name another rule.")
         return rows
 
-    def select_beads(self, rule: str | Node) -> Ints:
+    def select_beads(self, rule: str) -> Ints:
         """The beads that an atom rule chooses, or that have a type."""
         rules, network = self._design.rules, self._layout.network
-        if isinstance(rule, Node):
-            found = read_atom_rule(rule, dict(rules.atom_rules))
-        elif rule in rules.atom_rules:
-            found = rules.atom_rules[rule]
-        elif rule in rules.types:
+        if rule in rules.atom_rules:
+            return np.flatnonzero(rules.atom_rules[rule].holds(network.sites, self._variables))
+        if rule in rules.types:
             return np.flatnonzero(network.beads.names == rule)
-        else:
-            raise unknown("atom rule", rule, [*rules.atom_rules, *rules.types])
-        return np.flatnonzero(found.holds(network.sites, self._variables))
+        raise unknown("atom rule", rule, [*rules.atom_rules, *rules.types])
 
     def column(self, name: str) -> Floats:
+        """An atom variable of each bead, in the file's units. It is NaN where a type lacks it."""
         return self._layout.network.sites.column(name).copy()
 
     def positions_from(self, atoms: Floats) -> Floats:
+        """Of the beads, given those of the structure's atoms, for one frame or several."""
         return self._layout.placement.positions_from(atoms)
 
     def _copy_of_beads(self) -> Beads:

@@ -141,10 +141,10 @@ class PotentialTag:
             angle.node.warn(f"{angle.tree} is in degrees, but this is in radians. Add *180/pi.")
 
     def _report_unused(self) -> None:
-        limits = [limit for f in self._factors for limit in (f.expression, f.least, f.most)]
-        users = [*self._given.values(), *filter(None, [*limits, self.attribute("cutoff")])]
+        of_factors = [each for f in self._factors for each in (f.expression, f.least, f.most)]
+        users = [*self._given.values(), *filter(None, [*of_factors, self.attribute("cutoff")])]
         used = set().union(*map(names_in, [*(user.tree for user in users), *self._own.values()]))
-        for name in self._vars.keys() - used:
+        for name in sorted(self._vars.keys() - used):
             self._vars[name].node.warn(f"{self.node.tag} makes no use of the variable '{name}'.")
 
 

@@ -49,10 +49,15 @@ class Topology:
         variables: Variables | None = None,
         interactions: Iterable[Interaction] = (),
     ) -> Molecule:
+        """`variables` override the topology's own. `interactions` add to those of the structure.
+
+        Given the same structure and interactions again, it redoes only what the variables affect.
+        """
         variables = (variables or Variables()).over(self.variables)
         given = tuple(interactions)
         inputs = (each.expanded(variables) for kind in self._types for each in kind.expressions)
         key = (structure, given, *inputs)
+        # Taken out and put back, so that the first is the one used longest ago.
         if (layout := self._layouts.pop(key, None)) is None:
             with self.node.placing_errors():
                 placement = Placement(self._types, Sites.of_atoms(structure), variables)

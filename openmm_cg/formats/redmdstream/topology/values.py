@@ -35,7 +35,7 @@ class Context(dict[str, Value]):
         return self[name]
 
 
-def no_values(name: str) -> Floats:
+def _no_values(name: str) -> Floats:
     """For expanding an expression, which asks only whether a name is bound."""
     return np.empty(0)
 
@@ -54,7 +54,7 @@ class Expression:
 
     def expanded(self, variables: Variables, *arguments: str) -> Tree:
         """With global variables in place. Equal trees have equal values on the same beads."""
-        context = Context(no_values, **dict.fromkeys(arguments))
+        context = Context(_no_values, **dict.fromkeys(arguments))
         with self.node.placing_errors():
             return Scope(variables, context, self.own).expand(self.tree)
 

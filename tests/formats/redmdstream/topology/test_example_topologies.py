@@ -62,3 +62,10 @@ def test_the_command_line(tmp_path, capsys):
     np.testing.assert_allclose(cg.load(output).terms["HARM"].parameters["k"], 2.88 * 418.4)
     assert main([*command, "--set", "bondk=3"]) == 2
     assert "'bondK'" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("is_given", [True, False])
+def test_a_trace_is_said_to_lack_base_pairs_only_if_none_are_given(is_given, caplog):
+    settings = {"secondary": EXAMPLES / "helix.dbn"} if is_given else {}
+    cg.build(EXAMPLES / "helix.pdb", EXAMPLES / "rna.xml", **settings)
+    assert ("no base pairs" in caplog.text) != is_given
