@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from support.mpi import needs_mpirun
 from support.platforms import PLATFORMS
 
 # Property tests draw the same cases in every run. `--hypothesis-profile=thorough` looks further.
@@ -12,6 +13,14 @@ _UNTIMED = {"deadline": None, "database": None, "suppress_health_check": list(He
 settings.register_profile("seeded", derandomize=True, max_examples=40, **_UNTIMED)
 settings.register_profile("thorough", max_examples=1000, **_UNTIMED)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """OpenCL on a CPU takes seconds to compile each System, and mpirun as long to start a job."""
+    for item in items:
+        if "opencl" in item.name.lower() or needs_mpirun.mark in item.iter_markers():
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")

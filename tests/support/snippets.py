@@ -60,11 +60,16 @@ class Reader:
     """Someone at a terminal, whose runs take `steps` steps, or with None as many as they ask."""
 
     def __init__(self, monkeypatch):
-        self.steps = 200
+        self.steps, self.platform = 200, "auto"
         self.names = {}
+        self.words = set()
+        """Of all commands so far."""
         self._monkeypatch = monkeypatch
-        for owner, method in ((app.Simulation, "step"), (cg.ReplicaExchange, "run")):
-            monkeypatch.setattr(owner, method, self._shortened(getattr(owner, method)))
+        for owner in (app.Simulation, cg.Simulation):
+            monkeypatch.setattr(owner, "step", self._shortened(owner.step))
+        monkeypatch.setattr(cg.ReplicaExchange, "run", self._shortened(cg.ReplicaExchange.run))
+        # Plain OpenMM would take OpenCL on the CPU, which is slow to start.
+        monkeypatch.setenv("OPENMM_DEFAULT_PLATFORM", "CPU")
 
     def follow(self, block):
         if block.file:
@@ -95,6 +100,7 @@ class Reader:
 
     def _carry_out(self, program, *arguments):
         command = shlex.join([program, *arguments])
+        self.words.update(arguments)
         if _SETTING_UP.match(command):
             _check_extras(command)
         elif program == "cd":
@@ -115,7 +121,7 @@ class Reader:
             return arguments
         # Of two values for a flag, the last counts.
         steps = ["--steps", str(self.steps)] if self.steps else []
-        return [*arguments, "--threads", "1", *steps]
+        return [*arguments, "--threads", "1", "--platform", self.platform, *steps]
 
     def _shortened(self, method):
         def shortened(owner, steps, **options):

@@ -1,6 +1,4 @@
-import re
 import runpy
-import shlex
 import shutil
 from pathlib import Path
 
@@ -10,10 +8,17 @@ import pytest
 
 import openmm_cg as cg
 from openmm_cg.cli import main
-from openmm_cg.formats.redmdstream.protocol import is_protocol
+from support.snippets import ROOT, Reader, blocks_of, entries_in, provide
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
+EXAMPLES = ROOT / "examples"
 PROTEASE = EXAMPLES / "hiv-protease"
+# Where 200 would be too few to analyse, or where the calculation has none.
+STEPS = {"replica-exchange": 30_000, "stream-fitting": 600, "unres": None}
+
+
+@pytest.fixture(autouse=True)
+def _in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
 
 
 def run_script(monkeypatch, path, *arguments):
@@ -21,29 +26,28 @@ def run_script(monkeypatch, path, *arguments):
     runpy.run_path(str(path), run_name="__main__")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", sorted(path.name for path in EXAMPLES.iterdir() if path.is_dir()))
-def test_every_example_runs(name, monkeypatch, capsys):
-    """make_model.py or the README's commands build; each control, protocol and script runs."""
-    folder = Path(shutil.copytree(EXAMPLES / name, name)).resolve()
-    monkeypatch.chdir(folder)
-    readme = (folder / "README.md").read_text(encoding="utf-8").replace("\\\n", " ")
-    for command in re.findall(r"^openmm-cg ((?:build|\w*GenForceField) .*)", readme, re.MULTILINE):
-        assert main(shlex.split(command, comments=True)) == 0
-    if (maker := folder / "make_model.py").exists():
-        run_script(monkeypatch, maker)
-    controls, scripts = sorted(folder.glob("*.ctl")), sorted(set(folder.glob("*.py")) - {maker})
-    named = re.findall(r"^openmm-cg run (\S+\.xml)", readme, re.MULTILINE)
-    controls += [Path(name) for name in named if is_protocol(Path(name).read_text("utf-8"))]
-    unres = re.findall(r"^openmm-cg (run \S+\.inp .*)", readme, re.MULTILINE)
-    assert controls or scripts or unres
-    for command in unres:
-        assert main([*shlex.split(command, comments=True), "--threads", "1"]) == 0
-    for control in controls:
-        capsys.readouterr()
-        assert main(["run", str(control), "--steps", "200", "--threads", "1"]) == 0
-        assert "Platform: CPU" not in capsys.readouterr().err
-    for script in scripts:
-        run_script(monkeypatch, script, "200")
+def test_every_example_runs(name, monkeypatch, capsys, request):
+    """First the commands of its README, then each input file and script that those leave out.
+
+    The other methods of fitting are run with the tests of the optimisers.
+    """
+    shutil.copytree(EXAMPLES / name, ".", dirs_exist_ok=True)
+    reader = Reader(monkeypatch)
+    reader.steps = STEPS.get(name, reader.steps)
+    for block in blocks_of(Path("README.md")):
+        for entry in entries_in(block.text):
+            provide(entry, request.getfixturevalue("structures"))
+        reader.follow(block)
+    commands = {".ctl": "openmm-cg run", ".sop": "openmm-cg run", ".py": "python"}
+    for path in sorted((EXAMPLES / name).iterdir()):
+        if path.suffix == ".slurm":
+            reader.type(path.read_text())
+        elif path.suffix in commands and path.name not in {*reader.words, "top.sop"}:
+            reader.type(f"{commands[path.suffix]} {path.name}")
+    assert reader.words
+    assert "Platform: CPU" not in capsys.readouterr().err
 
 
 def test_the_protease_stays_folded_and_warm(capsys):
