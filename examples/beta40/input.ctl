@@ -1,4 +1,4 @@
-# 0.5 ns of Langevin dynamics at 300 K. Run make_model.py first, in the same folder.
+# 0.5 ns of Langevin dynamics at 300 K. Build the model first, as README.md shows.
 
 xml              output/beta40.sxml
 number_of_steps  500000

@@ -1,4 +1,7 @@
-"""Prints a force-indentation curve of the villin headpiece, in and out again."""
+"""Print a force-indentation curve of the villin headpiece, in and out again.
+
+Usage: python indent.py [STEPS]
+"""
 
 import sys
 from pathlib import Path

@@ -11,7 +11,9 @@ from openmm import app
 
 import openmm_cg as cg
 
-model = cg.build(sys.argv[1] if sys.argv[1:] else Path(app.__file__).parent / "data/test.pdb", "go")
+structure = sys.argv[1] if len(sys.argv) > 1 else Path(app.__file__).parent / "data/test.pdb"
+
+model = cg.build(structure, "go")
 # A wide helix, in nm, with steps of the length of a bond and no contact.
 turns = 1.7 * np.arange(len(model.beads))
 model.positions = np.column_stack([0.14 * np.cos(turns), 0.14 * np.sin(turns), 0.186 * turns])

@@ -1,10 +1,8 @@
-"""Write an ideal RNA helix of 35 base pairs, and the distributions that the fits aim at."""
+"""Write an ideal RNA helix of 35 base pairs, and its secondary structure."""
 
 from pathlib import Path
 
 import numpy as np
-
-from openmm_cg.cli import main
 
 SEQUENCE = "GGCAUCGAUUCGGCUAAGCUCGAUGCCAUGGACGC"
 # Phosphorus atoms near those of A-RNA, in Å and degrees. The values are ours.
@@ -27,6 +25,3 @@ for chain, bases, levels, turn, rise in [
         )
 Path("helix.pdb").write_text("".join(lines) + "END\n")
 Path("helix.dbn").write_text("(" * pairs + ")" * pairs + "\n")
-
-if status := main(["run", str(Path(__file__).with_name("reference.xml")), "--threads", "1"]):
-    raise SystemExit(status)

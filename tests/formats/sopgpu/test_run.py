@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from openmm_cg.cli import main
 from support.sop import BEADS, POSITIONS, dcd_frames, pdb_positions, run_file, run_toy, write_pdb
 
 ENDS = {"pulling": "on", "fixed": 0, "pulled": 7, "fixedEnd": 0, "pulledEnd": 7}
@@ -136,7 +137,8 @@ def test_bad_input_is_refused_before_anything_is_written(changes, message, capsy
 def test_our_example(capsys):
     example = Path(__file__).parents[3] / "examples/sop-pulling"
     shutil.copytree(example, ".", dirs_exist_ok=True)
-    runpy.run_path("make_model.py")
+    runpy.run_path("copy_structure.py")
+    assert main(["sop-top", "top.sop"]) == 0
     capsys.readouterr()
     assert run_file("pull.sop", "JIT", "--steps", "2000") == 0
     assert "warning" not in capsys.readouterr().err
