@@ -9,14 +9,14 @@ from collections.abc import Iterator
 from importlib import import_module
 from pathlib import Path
 
-# Each module in this folder has `PAGE`, a file's name in docs/, and `text()`, all of its content.
-FOLDER = Path(__file__).parent / "references"
-DOCS = Path(__file__).resolve().parents[1] / "docs"
+from tooling.command_line import module_names
+from tooling.folders import DOCS
 
 
 def pages() -> Iterator[tuple[Path, str]]:
-    for path in sorted(FOLDER.glob("[!_]*.py")):
-        module = import_module(f"references.{path.stem}")
+    # Each module there has `PAGE`, a file's name in docs/, and `text()`, all of its content.
+    for name in module_names("references"):
+        module = import_module(f"references.{name}")
         yield DOCS / module.PAGE, module.text()
 
 

@@ -1,4 +1,4 @@
-"""Timing that stands up to a noisy machine, and the tables that report it."""
+"""Timing that stands up to a noisy machine."""
 
 import os
 import platform
@@ -10,6 +10,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
+
+from tooling.tables import figure
+
+OPENMM_CG = sys.executable, "-m", "openmm_cg.cli"
 
 
 @dataclass(frozen=True)
@@ -56,10 +60,11 @@ def race(contenders, options):
 
 def measure_command(*arguments, folder=None):
     """The seconds and the peak megabytes of `openmm-cg ARGUMENTS`."""
-    return measure_process([sys.executable, "-m", "openmm_cg.cli", *arguments], folder)
+    return measure_process([*OPENMM_CG, *arguments], folder)
 
 
 def measure_process(command, folder=None):
+    """The seconds and the peak megabytes of any command."""
     # A child's peak starts at its parent's size, so a small process goes between.
     between = (
         "import resource, subprocess, sys, time; start = time.perf_counter();"
@@ -76,20 +81,6 @@ def measure_process(command, folder=None):
         raise RuntimeError(result.stderr)
     seconds, peak = map(float, result.stdout.split())
     return seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)
-
-
-def figure(value):
-    """Three significant digits at most, since the noise allows no more."""
-    return f"{float(f'{value:.3g}'):,g}" if value < 1e6 else f"{value:,.0f}"
-
-
-def print_row(*cells):
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def print_header(*titles):
-    print_row(*titles)
-    print("|---|" + "--:|" * (len(titles) - 1))
 
 
 def describe_machine():

@@ -3,48 +3,50 @@
 import ctypes
 import sys
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
 import openmm_cg as cg
 from benchmarks.harness import Contender
+from openmm_cg.common.units import ANGSTROM, KCAL
 
-ANGSTROM, KCAL = 0.1, 4.184
 # In Å. On 1A36, none of 2, 4 and 6 is faster.
 SKIN = 3.0
 
 
-def lammps_langevin(model, temperature, friction, step_size, folder):
+def lammps_langevin(model, temperature, friction, step_size):
     # The wheel of LAMMPS does not look for MPI where the wheel of MPICH puts it.
     for library in Path(sys.prefix, "lib").glob("libmpi.so.12"):
         ctypes.CDLL(str(library), ctypes.RTLD_GLOBAL)
     from lammps import lammps
 
     names = sorted(set(model.beads.names))
-    data = Path(folder, "model.data")
-    data.write_text(_data_file(model, names))
     pairs = model.terms["NLMORSE"]
     peer = lammps(cmdargs=["-screen", "none", "-log", "none"])
-    peer.commands_list(
-        [
-            "units real",
-            "boundary s s s",
-            "atom_style bond",
-            "bond_style hybrid harmonic morse",
-            "special_bonds lj/coul 0 1 1",
-            "fix masses all property/atom rmass ghost yes",
-            f"read_data '{data}' fix masses NULL BeadMasses",
-            f"pair_style morse/opt {pairs.cutoff / ANGSTROM}",
-            *_pair_coefficients(pairs, names),
-            f"neighbor {SKIN} bin",
-            "neigh_modify every 1 delay 0 check yes",
-            f"velocity all create {temperature} 1",
-            f"timestep {1000 * step_size}",
-            "fix move all nve",
-            f"fix bath all langevin {temperature} {temperature} {1000 / friction} 1",
-            "run 0",
-        ]
-    )
+    with TemporaryDirectory() as folder:
+        data = Path(folder, "model.data")
+        data.write_text(_data_file(model, names))
+        peer.commands_list(
+            [
+                "units real",
+                "boundary s s s",
+                "atom_style bond",
+                "bond_style hybrid harmonic morse",
+                "special_bonds lj/coul 0 1 1",
+                "fix masses all property/atom rmass ghost yes",
+                f"read_data '{data}' fix masses NULL BeadMasses",
+                f"pair_style morse/opt {pairs.cutoff / ANGSTROM}",
+                *_pair_coefficients(pairs, names),
+                f"neighbor {SKIN} bin",
+                "neigh_modify every 1 delay 0 check yes",
+                f"velocity all create {temperature} 1",
+                f"timestep {1000 * step_size}",
+                "fix move all nve",
+                f"fix bath all langevin {temperature} {temperature} {1000 / friction} 1",
+                "run 0",
+            ]
+        )
     _check_energy(peer, model)
     return Contender(lambda steps: peer.command(f"run {steps} pre no post no"))
 

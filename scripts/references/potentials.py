@@ -1,7 +1,8 @@
 """The table of the catalogue, in a page that is otherwise written by hand."""
 
 import re
-from pathlib import Path
+
+from tooling.folders import DOCS
 
 from openmm_cg.formats.redmd.sxml_tags import TAGS
 from openmm_cg.potentials import CATALOGUE, Potential
@@ -14,7 +15,7 @@ _TABLE = re.compile(r"^\| Potential \|.*\n(\|.*\n)*", re.MULTILINE)
 
 
 def text() -> str:
-    page = (Path(__file__).resolve().parents[2] / "docs" / PAGE).read_text(encoding="utf-8")
+    page = (DOCS / PAGE).read_text(encoding="utf-8")
     rows = map(_row, CATALOGUE.values())
     current, count = _TABLE.subn(lambda _: table(_HEADINGS, rows) + "\n", page)
     if count != 1:

@@ -122,9 +122,9 @@ def text() -> str:
         sections.add(title, [root], is_main=True)
         sections.add_inside([root])
     root = optimisation.OPTIMIZATION
-    data = [data for data, _ in root.cases.values()]
-    sections.add("Optimisation", [root, *root.children, data[0]], is_main=True)
-    sections.add_inside(data[:1])
+    usual_data, _ = root.cases["evo"]
+    sections.add("Optimisation", [root, *root.children, usual_data], is_main=True)
+    sections.add_inside([usual_data])
     sections.add("In `OPTIONS` of every method", optimisation.COMMON_OPTIONS)
     for method, (data, options) in root.cases.items():
         tags = [data, *data.children, options, *options.children]

@@ -1,10 +1,9 @@
 """Force ramps on SOP models, through a configuration file as a user would run them."""
 
-import os
-import tempfile
 from pathlib import Path
 
 import numpy as np
+from tooling.folders import in_scratch_folder
 
 from openmm_cg.formats.runs import read_run
 from openmm_cg.simulation import Overrides, run
@@ -35,15 +34,10 @@ def pull(topology, coordinates, last_bead, deltax, distance, runs):
         "restartfreq": 10**9,
         "printruns": 0,
     }
-    home = Path.cwd()
-    with tempfile.TemporaryDirectory() as folder:
-        os.chdir(folder)
-        try:
-            Path("pull.sop").write_text("".join(f"{k} {v}\n" for k, v in keywords.items()))
-            run(*read_run(Path("pull.sop"), Overrides(platform="JIT", threads=1)))
-            pulls, energies = _tables("pull", runs), _tables("energy", runs)
-        finally:
-            os.chdir(home)
+    with in_scratch_folder():
+        Path("pull.sop").write_text("".join(f"{k} {v}\n" for k, v in keywords.items()))
+        run(*read_run(Path("pull.sop"), Overrides(platform="JIT", threads=1)))
+        pulls, energies = _tables("pull", runs), _tables("energy", runs)
     return pulls[..., 2] / 10, pulls[..., 3] * PICONEWTONS, energies[..., 6]
 
 

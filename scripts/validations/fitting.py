@@ -1,19 +1,14 @@
 """Fits to distributions that known force constants generated, on an RNA helix of 35 base pairs."""
 
-import io
-import runpy
-import shutil
-from contextlib import chdir, redirect_stdout
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
+from tooling.folders import edit, in_copy_of, run_quietly
+from tooling.tables import print_header, print_row
 
-from benchmarks.harness import print_header, print_row
-from openmm_cg.cli import main
+from openmm_cg.common.units import DEGREE
 from openmm_cg.formats.redmdstream.optimisation.table import read_table
 
-EXAMPLE = Path(__file__).parents[2] / "examples" / "stream-fitting"
 TRUE = {"kBond": 2.56, "kAngle": 24.4, "kPair": 1.44}
 FIT = """<OPTIMIZATION method="cmaes">
   <DATA>
@@ -36,49 +31,37 @@ REFIT = """<OPTIMIZATION method="simplex">
 
 
 def run(data):
-    with TemporaryDirectory() as folder, chdir(folder):
-        shutil.copytree(EXAMPLE, folder, dirs_exist_ok=True)
-        with redirect_stdout(io.StringIO()):
-            # The helix bends slowly. Long steps and low friction sample that in the time there is.
-            for file in ("reference.xml", "score.xml"):
-                _edit(file, 'dt="20 fs" gamma="1"', 'dt="40 fs" gamma="0.2"')
-                _edit(file, 'saveFreq="50"', 'saveFreq="100"')
-            _edit("reference.xml", "1 ns", "16 ns")
-            runpy.run_path("make_model.py")
-            # Wrong constants in the model, so that no result can come from there.
-            for name in ("kBond", "kAngle"):
-                _edit("helix.xml", f'"{name}">', f'"{name}">3*')
-            _edit("score.xml", "50 ps", "1 ns")
-            _edit("score.xml", "K-S", "HODGKIN")
-            Path("fit.xml").write_text(FIT)
-            _edit("ibi.xml", 'number="3"', 'number="8"')
-            _carry_out("ibi.xml")
-            best = _best_of("fit")
-            for name in ("kBond", "kAngle"):
-                _edit("helix.xml", f'"{name}">3*{TRUE[name]}', f'"{name}">{best[name]}')
-            _edit("score.xml", "1 ns", "8 ns")
-            Path("refit.xml").write_text(REFIT)
-            refitted = _best_of("refit")
+    with in_copy_of("stream-fitting"):
+        # The helix bends slowly. Long steps and low friction sample that in the time there is.
+        for file in ("reference.xml", "score.xml"):
+            edit(file, 'dt="20 fs" gamma="1"', 'dt="40 fs" gamma="0.2"')
+            edit(file, 'saveFreq="50"', 'saveFreq="100"')
+        edit("reference.xml", "1 ns", "16 ns")
+        run_quietly("reference.xml", "--threads", "1")
+        # Wrong constants in the model, so that no result can come from there.
+        for name in ("kBond", "kAngle"):
+            edit("helix.xml", f'"{name}">', f'"{name}">3*')
+        edit("score.xml", "50 ps", "1 ns")
+        edit("score.xml", "K-S", "HODGKIN")
+        edit("ibi.xml", 'number="3"', 'number="8"')
+        run_quietly("ibi.xml")
+        best = _best_of("fit", FIT)
+        for name in ("kBond", "kAngle"):
+            edit("helix.xml", f'"{name}">3*{TRUE[name]}', f'"{name}">{best[name]}')
+        edit("score.xml", "1 ns", "8 ns")
+        refitted = _best_of("refit", REFIT)
         print_header("Method", "Constant", "True", "Found", "Error")
         for name, value in best.items():
             _report("CMA-ES, all at once", name, value)
         _report("Then a simplex, on its own score", "kPair", refitted["kPair"])
         _report("Boltzmann inversion", "kBond", _curvature("bonds.table", 5.92, 0.9))
-        _report("Boltzmann inversion", "kAngle", _curvature("angles.table", 151.3, 15) * 57.296**2)
+        _report("Boltzmann inversion", "kAngle", _curvature("angles.table", 151.3, 15) / DEGREE**2)
 
 
-def _carry_out(file):
-    if main(["run", file]):
-        raise RuntimeError(f"{file} failed")
-
-
-def _best_of(name):
-    _carry_out(f"{name}.xml")
+def _best_of(name, optimisation):
+    Path(f"{name}.xml").write_text(optimisation)
+    run_quietly(f"{name}.xml")
     return min(read_table(Path(f"{name}.csv")), key=lambda each: each.total).parameters
-
-
-def _edit(file, old, new):
-    Path(file).write_text(Path(file).read_text(encoding="utf-8").replace(old, new), "utf-8")
 
 
 def _curvature(file, middle, reach):

@@ -2,8 +2,11 @@
 
 import numpy as np
 from scipy.spatial.distance import pdist
+from tooling.tables import print_header, print_row
+from validations._dynamics import seeded_simulation
 
 import openmm_cg as cg
+from openmm_cg.simulation.queries import positions_of
 
 TEMPERATURE, STEP_SIZE, BOND = 300, 0.02, 0.38
 # kT/(6π·η) at 300 K and 1.002 mPa·s, in nm³/ps.
@@ -22,7 +25,7 @@ def run(data):
 
 
 def _chains(template, radius=0.19, lag=20, shapes=40):
-    print("| Beads | Without | Rouse | With | Kirkwood |")
+    print_header("Beads", "Without", "Rouse", "With", "Kirkwood")
     rng, measured = np.random.default_rng(1), []
     for length in LENGTHS:
         beads = template.take(np.arange(length))
@@ -39,10 +42,10 @@ def _chains(template, radius=0.19, lag=20, shapes=40):
         kirkwood = 100 * np.mean([_kirkwood(walk, radius) for walk in walks])
         rouse = 100 * STOKES / (radius * length)
         free, coupled = map(_format, results)
-        print(f"| {length} | {free} | {rouse:.4f} | {coupled} | {kirkwood:.4f} |")
+        print_row(length, free, f"{rouse:.4f}", coupled, f"{kirkwood:.4f}")
         measured.append([value for value, _ in results])
     slopes = np.polyfit(np.log(LENGTHS[2:]), np.log(measured[2:]), 1)[0]
-    print(f"Exponents from {LENGTHS[2]} beads up: {slopes[0]:.2f} without, {slopes[1]:.2f} with")
+    print(f"\nExponents from {LENGTHS[2]} beads up: {slopes[0]:.2f} without, {slopes[1]:.2f} with")
 
 
 def _simulation(model, radius, noise):
@@ -50,15 +53,13 @@ def _simulation(model, radius, noise):
         integrator = cg.HydrodynamicIntegrator(TEMPERATURE, STEP_SIZE, radii=radius, noise=noise)
     else:
         integrator = cg.ErmakMcCammonIntegrator(TEMPERATURE, STEP_SIZE, radii=radius)
-    integrator.setRandomNumberSeed(len(model.beads))
-    return cg.Simulation(model, integrator, "JIT", threads=1)
+    return seeded_simulation(model, integrator, seed=len(model.beads))
 
 
 def _moves(simulation, lag, count):
     centres = []
     for _ in range(count + 1):
-        positions = simulation.context.getState(positions=True).getPositions(asNumpy=True)
-        centres.append(positions._value.mean(axis=0))
+        centres.append(positions_of(simulation).mean(axis=0))
         simulation.integrator.step(lag)
     return np.diff(centres, axis=0)
 

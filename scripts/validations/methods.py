@@ -1,12 +1,13 @@
 """Brownian diffusion against Stokes and Einstein, and BAOAB against BBK in a harmonic well."""
 
 import numpy as np
+from tooling.tables import print_header, print_row
+from validations._dynamics import seeded_simulation, take_frames
 
 import openmm_cg as cg
 from openmm_cg.common.units import BOLTZMANN
 from openmm_cg.integrators import BAOABIntegrator, ErmakMcCammonIntegrator
 from openmm_cg.potentials import Geometry, Potential
-from openmm_cg.simulation.minimisation import positions_of
 
 BEADS = 2000
 KELVIN = 300
@@ -21,19 +22,19 @@ def run(data):
 
 
 def diffusion():
-    print("| Radius, Å | D, Å²/ps | kT/(6πηR) |\n|--:|--:|--:|")
+    print_header("Radius, Å", "D, Å²/ps", "kT/(6πηR)")
     radii = np.array([1.6, 3.2, 6.4])
     integrator = ErmakMcCammonIntegrator(KELVIN, 0.02, radii=np.repeat(radii / 10, BEADS))
-    path = sample(cg.Model(beads(3 * BEADS)), integrator, frames=51, stride=50)
+    path = take_frames(seeded_simulation(cg.Model(beads(3 * BEADS)), integrator), 51, period=50)
     squares = (10 * np.diff(path, axis=0)) ** 2
     estimates = squares.reshape(50, 3, -1).mean(axis=2) / (2 * 50 * 0.02)
     expected = 1.380649e-23 * KELVIN / (6 * np.pi * 1.002e-3 * radii * 1e-10) * 1e8
     for radius, values, exact in zip(radii, estimates.T, expected, strict=True):
-        print(f"| {radius} | {mean_and_error(values, 4)} | {exact:.4f} |")
+        print_row(radius, mean_and_error(values, 4), f"{exact:.4f}")
 
 
 def harmonic_well():
-    print("| ω·dt | BAOAB | BBK | 1/(1 - (ω·dt/2)²) |\n|--:|--:|--:|--:|")
+    print_header("ω·dt", "BAOAB", "BBK", "1/(1 - (ω·dt/2)²)")
     stiffness = MASS * FREQUENCY**2
     well = Potential(
         name="well",
@@ -46,10 +47,11 @@ def harmonic_well():
     for phase in (0.2, 0.5, 1.0, 1.5):
         step, cells = phase / FREQUENCY, []
         for scheme in (BAOABIntegrator, cg.BBKIntegrator):
-            path = sample(model, scheme(KELVIN, 2, step), frames=55, stride=round(2 / step))[5:]
+            simulation = seeded_simulation(model, scheme(KELVIN, 2, step))
+            path = take_frames(simulation, 55, period=round(2 / step))[5:]
             ratios = stiffness * (path**2).mean(axis=(1, 2)) / (BOLTZMANN * KELVIN)
             cells.append(mean_and_error(ratios, 3))
-        print(f"| {phase} | {' | '.join(cells)} | {1 / (1 - phase**2 / 4):.3f} |")
+        print_row(phase, *cells, f"{1 / (1 - phase**2 / 4):.3f}")
 
 
 def beads(count):
@@ -65,15 +67,6 @@ def beads(count):
         fragments=zeros,
         molecules=zeros,
     )
-
-
-def sample(model, integrator, frames, stride):
-    integrator.setRandomNumberSeed(1)
-    simulation, path = cg.Simulation(model, integrator, "JIT", threads=1), []
-    for _ in range(frames):
-        simulation.step(stride)
-        path.append(positions_of(simulation))
-    return np.array(path)
 
 
 def mean_and_error(values, decimals):

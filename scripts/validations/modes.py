@@ -4,13 +4,14 @@ from pathlib import Path
 
 import numpy as np
 import prody
+from tooling.tables import print_header, print_row
+from validations._dynamics import seeded_simulation, take_frames
 
 import openmm_cg as cg
-from benchmarks.harness import print_header, print_row
 from openmm_cg.analysis.modes import normal_modes
 from openmm_cg.analysis.networks import Network
 from openmm_cg.analysis.observables import superpose
-from openmm_cg.common.units import ANGSTROM, BOLTZMANN, plain
+from openmm_cg.common.units import ANGSTROM, BOLTZMANN
 
 ENTRIES = Path(prody.__file__).parent / "tests" / "datafiles"
 COUNT = 20
@@ -71,13 +72,6 @@ def _against_run(cutoff, temperature):
 
 
 def _frames(model, temperature):
-    integrator = cg.BBKIntegrator(temperature, 1, 0.02)
-    integrator.setRandomNumberSeed(1)
-    simulation = cg.Simulation(model, integrator, threads=1)
+    simulation = seeded_simulation(model, cg.BBKIntegrator(temperature, 1, 0.02))
     simulation.step(5000)
-    frames = []
-    for _ in range(FRAMES):
-        simulation.step(PERIOD)
-        state = simulation.context.getState(getPositions=True)
-        frames.append(plain(state.getPositions(asNumpy=True)))
-    return np.array(frames)
+    return take_frames(simulation, FRAMES, PERIOD)

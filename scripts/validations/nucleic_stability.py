@@ -1,7 +1,9 @@
 """Whether the DNA 1BNA and the tRNA 1EHZ stay folded at 300 K."""
 
 import numpy as np
-from validations._nucleic import held, rmsd, sample
+from tooling.tables import print_header, print_row
+from validations._dynamics import rmsd, swelling
+from validations._nucleic import held, sample
 
 import openmm_cg as cg
 
@@ -13,8 +15,7 @@ STEMS = [np.r_[0:7, 65:72], np.r_[9:13, 21:25], np.r_[26:31, 38:43], np.r_[48:53
 def run(data):
     folder = data / "structures"
     rnaview = {"secondary": folder / "1ehz.pdb.out.gz"}
-    print("| Entry and model | Step (fs) | T (K) | RMSD (Å) | Rg/crystal's | Helices |")
-    print("|---|--:|--:|--:|--:|---|")
+    print_header("Entry and model", "Step (fs)", "T (K)", "RMSD (Å)", "Rg/crystal's", "Helices")
     for entry, name, label, step, settings in [
         ("1bna", "dna", "", 0.02, {}),
         ("1ehz", "rna", ", equilibrium set", 0.004, rnaview),
@@ -25,14 +26,16 @@ def run(data):
         crystal = model.beads.positions
         frames, temperature = sample(model, STEPS * step / 1000, 100, step=step)
         frames = frames[50:]
-        swelling = np.sqrt(frames.var(axis=1).sum(axis=1).mean() / crystal.var(axis=0).sum())
         if name == "dna":
             helices = f"{held(model, frames):.1%} of base-pair wells held"
         else:
             stems = (f"{rmsd(frames[:, stem], crystal[stem]).mean():.1f}" for stem in STEMS)
             helices = f"stem RMSDs {', '.join(stems)} Å"
-        print(
-            f"| {entry.upper()}, `{name}`{label} | {1000 * step:.0f} | {temperature:.0f} "
-            f"| {rmsd(frames, crystal).mean():.1f} | {swelling:.2f} | {helices} |",
-            flush=True,
+        print_row(
+            f"{entry.upper()}, `{name}`{label}",
+            f"{1000 * step:.0f}",
+            f"{temperature:.0f}",
+            f"{rmsd(frames, crystal).mean():.1f}",
+            f"{swelling(frames, crystal):.2f}",
+            helices,
         )

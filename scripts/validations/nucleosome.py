@@ -1,7 +1,8 @@
 """Whether the nucleosome 1KX5 stays folded at 300 K, with the helices of its HELIX records."""
 
-import mdtraj
 import numpy as np
+from tooling.tables import print_header, print_row
+from validations._dynamics import rmsd, seeded_simulation, take_frames
 
 import openmm_cg as cg
 from openmm_cg.structure import read_structure
@@ -18,26 +19,18 @@ def run(data):
     is_dna = beads.names == "P"
     in_helix = residues.secondary[residues.sites >= 0] == "HELI"
 
-    integrator = cg.BBKIntegrator(TEMPERATURE, FRICTION, STEP)
-    integrator.setRandomNumberSeed(SEED)
-    simulation = cg.Simulation(model, integrator, "JIT", threads=1)
+    simulation = seeded_simulation(model, cg.BBKIntegrator(TEMPERATURE, FRICTION, STEP), SEED)
     simulation.context.setVelocitiesToTemperature(TEMPERATURE, SEED)
-    frames = [beads.positions]
-    for _ in range(FRAMES):
-        simulation.step(STEPS_PER_FRAME)
-        frames.append(simulation.context.getState(positions=True).getPositions(asNumpy=True)._value)
-    frames = np.array(frames)
+    frames = np.array([beads.positions, *take_frames(simulation, FRAMES, STEPS_PER_FRAME)])
 
     nanoseconds = FRAMES * STEPS_PER_FRAME * STEP / 1000
     print(f"{nanoseconds:g} ns; means over the second half, with the largest value in brackets.\n")
-    print("| Beads | Number | RMSD, Å | Radius of gyration, Å | In the crystal |")
-    print("|---|--:|--:|--:|--:|")
+    print_header("Beads", "Number", "RMSD, Å", "Radius of gyration, Å", "In the crystal")
     parts = {"Histone helices": in_helix, "DNA": is_dna, "All": np.ones(len(beads), bool)}
     for name, chosen in parts.items():
-        trajectory = mdtraj.Trajectory(frames[:, chosen], None)
-        rmsd = 10 * mdtraj.rmsd(trajectory, trajectory)
+        drift = rmsd(frames[:, chosen], frames[0, chosen])
         radius = 10 * np.sqrt(frames[:, chosen].var(axis=1).sum(axis=1))
-        print(f"| {name} | {chosen.sum():,} | {_late(rmsd)} | {_late(radius)} | {radius[0]:.1f} |")
+        print_row(name, f"{chosen.sum():,}", _late(drift), _late(radius), f"{radius[0]:.1f}")
 
     contacts = model.terms["MORSE"].beads
     contacts = contacts[is_dna[contacts].sum(axis=1) == 1]

@@ -4,7 +4,9 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from validations._nucleic import TEMPERATURE, rmsd
+from tooling.tables import print_header, print_row
+from validations._dynamics import rmsd, seeded_simulation
+from validations._nucleic import TEMPERATURE
 
 import openmm_cg as cg
 from openmm_cg.common.units import KCAL, plain
@@ -16,8 +18,7 @@ FOLDED = 5  # Å
 def run(data):
     entry = data / "structures" / "2koc.pdb.gz"
     native = cg.build(entry, "rna").beads.positions
-    print("| Set | Outcome | Runs | RMSD (Å) | To the mirror image | Energy (kcal/mol) |")
-    print("|---|---|--:|--:|--:|--:|")
+    print_header("Set", "Outcome", "Runs", "RMSD (Å)", "To the mirror image", "Energy (kcal/mol)")
     for name, predicts in [("prediction", True), ("equilibrium", False)]:
         with tempfile.TemporaryDirectory() as folder:
             fold = Path(folder, "2koc.dbn")
@@ -25,14 +26,12 @@ def run(data):
             model = cg.build(
                 entry, "rna", secondary=fold, startFromCircle=True, tertPredFF=predicts
             )
-        integrator = cg.BBKIntegrator(TEMPERATURE, 2, 0.02)
-        integrator.setRandomNumberSeed(1)
-        simulation = cg.Simulation(model, integrator, "JIT", threads=1)
+        simulation = seeded_simulation(model, cg.BBKIntegrator(TEMPERATURE, 2, 0.02))
         runs = np.array([_fold(simulation, model, native, seed + 1) for seed in range(RUNS)])
         is_folded = runs[:, 0] < FOLDED
         for outcome, rows in [("folded", runs[is_folded]), ("misfolded", runs[~is_folded])]:
             means = [f"{mean:.1f}" for mean in rows.mean(axis=0)] if len(rows) else [""] * 3
-            print(f"| {name} | {outcome} | {len(rows)} | {' | '.join(means)} |", flush=True)
+            print_row(name, outcome, len(rows), *means)
 
 
 def _fold(simulation, model, native, seed):

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from scipy.special import logsumexp
+from tooling.tables import print_header, print_row
 
 import openmm_cg as cg
 from openmm_cg import simulation
@@ -41,25 +42,25 @@ def run(data):
     for seed, method in enumerate((exchange, umbrellas, multicanonical), start=1):
         with tempfile.TemporaryDirectory() as folder:
             profiles.append(profile(*method(replace(settings, seed=seed), q, Path(folder))))
-    print("| q | Replica exchange | Umbrella sampling | Multicanonical |\n|---|--:|--:|--:|")
+    print_header("q", "Replica exchange", "Umbrella sampling", "Multicanonical")
     for place, (low, high) in enumerate(pairwise(EDGES)):
         cells = (f"{free[place]:.2f} ± {error[place]:.2f}" for free, error in profiles)
-        print(f"| {low:.2f} to {high:.2f} | {' | '.join(cells)} |")
+        print_row(f"{low:.2f} to {high:.2f}", *cells)
     (reference, spread), *others = profiles
     gaps = [np.abs((free - reference) / np.hypot(error, spread)).max() for free, error in others]
     print("\nLargest differences from exchange: {:.1f} and {:.1f} standard errors".format(*gaps))
 
 
 def exchange(settings, q, folder):
+    """Like the next two, it gives each frame's q, and a function that weights any part of them."""
     temperatures = np.geomspace(COLDEST, HOTTEST, RUNS // 2)
     states = [cg.ReplicaState(kelvin, count=2) for kelvin in temperatures]
     simulation.run(*exchange_runs(settings, states, folder, PERIOD, PERIOD))
     rows = np.loadtxt(folder / "exchange.csv", delimiter=",", skiprows=1)
     energies = rows[rows[:, 0] > SKIPPED, 4] * KCAL / BOLTZMANN
     reduced = energies[:, None] / temperatures
-    return q_values(folder, q, settings.model.beads), lambda part: mbar(
-        reduced[part], energies[part] / KELVIN
-    )
+    values = q_values(folder, q, settings.model.beads)
+    return values, lambda part: mbar(reduced[part], energies[part] / KELVIN)
 
 
 def umbrellas(settings, q, folder):

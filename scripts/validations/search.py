@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from tooling.tables import print_header, print_row
 
 from openmm_cg.common.units import KCAL
 from openmm_cg.fitting import Workers
@@ -61,16 +62,12 @@ def run(data):
     relaxation = Relaxation(job.model, job.minimiser, "JIT")
     native, comparison = Relaxed.of(relaxation(job.reference)), Comparison(job, job.reference)
     print(f"The native minimum has {native.energy / KCAL:.2f} kcal/mol.\n")
-    print("| Method | Minimisations | Above native, at first | At the end | RMSD, Å |")
-    print("|---|--:|--:|--:|--:|")
+    print_header("Method", "Minimisations", "Above native, at first", "At the end", "RMSD, Å")
     for name, method in (("CSA", anneal), ("MCM", walk)):
         gaps = []
         for count, lowest in method(job, relaxation, SEED):
             gaps.append(lowest.energy - native.energy)
             if gaps[-1] < NATIVE_WITHIN or count >= MOST_MINIMISATIONS:
                 break
-        print(
-            f"| {name} | {count} | {gaps[0] / KCAL:.2f} | {gaps[-1] / KCAL:.2f} "
-            f"| {comparison.rmsd(lowest.positions):.2f} |",
-            flush=True,
-        )
+        figures = gaps[0] / KCAL, gaps[-1] / KCAL, comparison.rmsd(lowest.positions)
+        print_row(name, count, *(f"{each:.2f}" for each in figures))

@@ -1,7 +1,7 @@
 """The force-extension curve of titin I27. It draws docs/titin-pulling.png."""
 
-from pathlib import Path
-
+from tooling.folders import DOCS
+from tooling.tables import print_header, print_row
 from validations._pulling import pull, speed
 
 DELTAX, DISTANCE = 0.1, 400
@@ -12,11 +12,12 @@ def run(data):
 
     files = data / "sop/Titin/topologies/1TIT.top", data / "sop/Titin/structures/1TIT.pdb"
     (extension,), (force,), (contacts,) = pull(*files, 88, DELTAX, DISTANCE, runs=1)
-    print(f"At {speed(DELTAX):.0f} µm/s\n| | Extension, nm | Force, pN | Native contacts |")
+    print(f"At {speed(DELTAX):.0f} µm/s\n")
+    print_header("", "Extension, nm", "Force, pN", "Native contacts")
     for name, row in {"Start": 0, "End": -1}.items():
-        print(f"| {name} | {extension[row]:.1f} | {force[row]:.0f} | {contacts[row]:.0f} |")
+        print_row(name, f"{extension[row]:.1f}", f"{force[row]:.0f}", f"{contacts[row]:.0f}")
 
     figure = Figure(figsize=(5.5, 3), layout="constrained")
     axes = figure.add_subplot(xlabel="Extension, nm", ylabel="Force, pN")
     axes.plot(extension, force, linewidth=1)
-    figure.savefig(Path(__file__).parents[2] / "docs/titin-pulling.png", dpi=100)
+    figure.savefig(DOCS / "titin-pulling.png", dpi=100)

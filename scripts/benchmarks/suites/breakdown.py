@@ -5,8 +5,10 @@ It looks inside the JIT, and reads x86 assembly.
 
 import re
 
+from tooling.tables import figure, print_header, print_row
+
 import openmm_cg as cg
-from benchmarks.harness import Contender, figure, print_header, print_row, race
+from benchmarks.harness import Contender, race
 from openmm_cg.formats.runs import read_run
 from openmm_cg.jit.codegen import library
 from openmm_cg.jit.codegen.control import loop
@@ -37,7 +39,8 @@ def run(options):
 
 def _shares(simulation, options):
     machine, terms = simulation._jit._machine, list(simulation.model.terms.values())
-    pairs = 1 << len(terms) - 1
+    # The last term is the nonbonded one, and each term has a force group of its own.
+    pairs = 1 << (len(terms) - 1)
     contenders = {
         "step": Contender(simulation.integrator.step, 100),
         "none": _evaluating(machine, 0),

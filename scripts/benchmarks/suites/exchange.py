@@ -7,16 +7,17 @@ import re
 import subprocess
 import sys
 import time
-from contextlib import chdir, redirect_stdout
+from contextlib import redirect_stdout
 from io import StringIO
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
 import numpy as np
+from tooling.folders import in_scratch_folder
+from tooling.tables import figure, print_header, print_row
 
 import openmm_cg as cg
-from benchmarks.harness import Timings, figure, print_header, print_row
+from benchmarks.harness import OPENMM_CG, Timings
 from openmm_cg.formats.runs import carry_out
 from openmm_cg.sampling.exchange.swaps import attempt_swaps, in_rounds
 from openmm_cg.simulation import Overrides
@@ -36,7 +37,7 @@ dcdfreq {10 * PERIOD}
 def run(options):
     steps = PERIOD * round(90 * options.seconds)
     timings = Timings(independent=[], exchanging=[], two=[], ceiling=[])
-    with TemporaryDirectory() as folder, chdir(folder):
+    with in_scratch_folder():
         cg.save(cg.build(options.structure("1pga.cif.gz"), "go"), "model.sxml")
         for _ in range(options.rounds):
             # A period longer than the run leaves the trajectories independent.
@@ -82,8 +83,8 @@ def _one_exchange(steps, platform):
 
 def _seconds_per_step(steps, period, ranks, platform):
     _write_input(steps, period)
-    launcher = [Path(sys.executable).with_name("mpirun"), "-n", str(ranks)] * (ranks > 1)
-    command = [sys.executable, "-m", "openmm_cg.cli", "run", "input.ctl", "--threads", "1"]
+    launcher = [Path(sys.executable).with_name("mpirun"), "-n", str(ranks)] if ranks > 1 else []
+    command = [*OPENMM_CG, "run", "input.ctl", "--threads", "1"]
     result = subprocess.run(
         [*launcher, *command, "--platform", platform], capture_output=True, text=True, check=True
     )

@@ -6,47 +6,37 @@ model, starting the simulation, taking and analysing frames, and writing the sta
 The kernels are already compiled.
 """
 
-import io
-import re
-import runpy
-import shutil
 import time
-from contextlib import chdir, redirect_stdout
+from contextlib import redirect_stdout
+from io import StringIO
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
-from benchmarks.harness import figure, print_header, print_row
+from tooling.folders import edit, in_copy_of, run_quietly
+from tooling.tables import figure, print_header, print_row
+
 from openmm_cg.formats.redmdstream.optimisation import run_optimisation
 from openmm_cg.formats.redmdstream.protocol import Protocol
 from openmm_cg.simulation import Overrides
 
-EXAMPLE = Path(__file__).parents[3] / "examples" / "stream-fitting"
 CHARGES = '<NONBONDED><BOND_ELEC name="q"><VAR name="epsilon">76</VAR></BOND_ELEC></NONBONDED>'
+# The step in fs, and the frames. The manual's step is 10 fs, and its default a frame in 1000 steps.
+CASES = [(10, 100), (10, 1000), (20, 50)]
 
 
 def run(options):
     print_header("Step, fs", "Frames", "A candidate, ms", "Its dynamics, ms", "Outside them, %")
-    with TemporaryDirectory() as folder, chdir(folder):
-        shutil.copytree(EXAMPLE, folder, dirs_exist_ok=True)
-        _edit("helix.xml", "</TOPOLOGY>", f"{CHARGES}</TOPOLOGY>")
-        _edit("reference.xml", "1 ns", "50 ps")
-        _edit("random.xml", 'size="6"', 'size="4"')
-        _edit("score.xml", 'time="50 ps" saveFreq="50"', 'time="1 ns" saveFrames="N"')
-        with redirect_stdout(io.StringIO()):
-            runpy.run_path("make_model.py")
-        # The manual's step is 10 fs, and the default is a frame every 1000 steps.
-        for femtoseconds, frames in [(10, 100), (10, 1000), (20, 50)]:
-            _edit("score.xml", r'dt="\d+ fs"', f'dt="{femtoseconds} fs"')
-            _edit("score.xml", r'saveFrames="\w+"', f'saveFrames="{frames}"')
+    for femtoseconds, frames in CASES:
+        with in_copy_of("stream-fitting"):
+            edit("helix.xml", "</TOPOLOGY>", f"{CHARGES}</TOPOLOGY>")
+            edit("random.xml", 'size="6"', 'size="4"')
+            edit("score.xml", 'dt="20 fs"', f'dt="{femtoseconds} fs"')
+            # A short run compiles the kernels.
+            run_quietly("score.xml", "--platform", options.platform, "--threads", "1")
+            edit("score.xml", 'time="50 ps" saveFreq="50"', f'time="1 ns" saveFrames="{frames}"')
             whole, dynamics = _search(options.platform)
-            share = f"{100 * (1 - dynamics / whole):.0f}"
-            times = figure(1e3 * whole), figure(1e3 * dynamics)
-            print_row(str(femtoseconds), f"{frames:,}", *times, share)
-
-
-def _edit(file, pattern, new):
-    Path(file).write_text(re.sub(pattern, new, Path(file).read_text("utf-8")), "utf-8")
+        times = figure(1e3 * whole), figure(1e3 * dynamics)
+        print_row(femtoseconds, f"{frames:,}", *times, f"{100 * (1 - dynamics / whole):.0f}")
 
 
 def _search(platform):
@@ -55,10 +45,10 @@ def _search(platform):
 
     def noting_time(*arguments, **keywords):
         outcome = carry_out(*arguments, **keywords)
-        dynamics.append(outcome.dynamics_seconds)
+        dynamics.append(outcome.summary.stepping_seconds)
         return outcome
 
-    with patch.object(Protocol, "carry_out", noting_time), redirect_stdout(io.StringIO()):
+    with patch.object(Protocol, "carry_out", noting_time), redirect_stdout(StringIO()):
         start = time.perf_counter()
         run_optimisation(Path("random.xml"), Overrides(platform=platform, threads=1))
         return (time.perf_counter() - start) / len(dynamics), sum(dynamics) / len(dynamics)

@@ -10,9 +10,10 @@ from tempfile import TemporaryDirectory
 
 import openmm
 from openmm import app
+from tooling.folders import SCRIPTS
+from tooling.tables import print_header, print_row
 
 import openmm_cg as cg
-from benchmarks.harness import print_header, print_row
 
 STEPS = 200
 CASES = {
@@ -43,7 +44,7 @@ def _trace(name, steps):
         log = Path(folder, "trace")
         subprocess.run(
             [sys.executable, "-m", __name__, name, str(steps)],
-            cwd=Path(__file__).parents[2],
+            cwd=SCRIPTS,
             env=os.environ | {"POCL_TRACING": "text", "POCL_TRACING_OPT": str(log)},
             capture_output=True,
             check=True,

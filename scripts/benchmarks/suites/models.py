@@ -1,15 +1,14 @@
 """Langevin dynamics of each of RedMD's models against OpenMM's CPU platform, one thread each."""
 
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
-import openmm
+from tooling.folders import EXAMPLES
+from tooling.tables import print_header, print_row
 
 import openmm_cg as cg
-from benchmarks.contenders import openmm_cpu, ours
-from benchmarks.harness import print_header, print_row, race
+from benchmarks.contenders import race_langevin
 
-AMYLOID = Path(__file__).parents[3] / "examples" / "beta40" / "abeta40.fasta"
+AMYLOID = EXAMPLES / "beta40/abeta40.fasta"
 # The model, its source, its settings and the time step in ps.
 CASES = [
     ("enm", "1a36.pdb.gz", {}, 0.02),
@@ -28,17 +27,11 @@ def run(options):
     for name, source, settings, step in CASES:
         path = source if isinstance(source, Path) else options.structure(source)
         model = cg.build(path, name, **settings)
-        bath = 300, 2, step
-        with TemporaryDirectory() as folder:
-            contenders = {
-                "ours": ours(model, cg.BBKIntegrator(*bath), options, folder),
-                "OpenMM": openmm_cpu(model, openmm.LangevinMiddleIntegrator(*bath)),
-            }
-            timings = race(contenders, options)
+        timings = race_langevin(model, (300, 2, step), options)
         print_row(
             f"`{name}`" + " with charges" * ("charges" in settings),
             "Aβ40" if path == AMYLOID else path.name[:4].upper(),
             f"{len(model.beads):,}",
-            *map(timings.microseconds, contenders),
+            *map(timings.microseconds, timings),
             timings.ratio("OpenMM", "ours"),
         )

@@ -2,11 +2,11 @@
 
 from tempfile import TemporaryDirectory
 
-import openmm
+from tooling.tables import figure, print_header, print_row
 
 import openmm_cg as cg
-from benchmarks.contenders import openmm_cpu, ours
-from benchmarks.harness import figure, measure_command, print_header, print_row, race
+from benchmarks.contenders import race_langevin
+from benchmarks.harness import measure_command
 from benchmarks.lammps_peer import lammps_langevin
 
 BATH = 300, 2, 0.02
@@ -21,10 +21,7 @@ def run(options):
     for entry, file in ENTRIES.items():
         model = cg.build(options.structure(file), "ribosome")
         for threads in (1, 2):
-            with TemporaryDirectory() as folder:
-                print_row(
-                    entry, f"{len(model.beads):,}", threads, *_race(model, threads, options, folder)
-                )
+            print_row(entry, f"{len(model.beads):,}", threads, *_race(model, threads, options))
 
     with TemporaryDirectory() as folder:
         structure = options.structure(ENTRIES["1FFK"])
@@ -33,18 +30,10 @@ def run(options):
     print(f"\n`openmm-cg build` of 1FFK: {figure(seconds)} s, {figure(megabytes)} MB")
 
 
-def _race(model, threads, options, folder):
-    contenders = {
-        "ours": ours(model, cg.BBKIntegrator(*BATH), options, folder, threads),
-        "OpenMM": openmm_cpu(model, openmm.LangevinMiddleIntegrator(*BATH), threads),
-    }
-    if threads == 1:
-        contenders["LAMMPS"] = lammps_langevin(model, *BATH, folder)
-    timings = race(contenders, options)
-    times = [
-        timings.microseconds(name) if name in timings else ""
-        for name in ("ours", "OpenMM", "LAMMPS")
-    ]
-    return times + [
-        timings.ratio(peer, "ours") if peer in timings else "" for peer in ("OpenMM", "LAMMPS")
-    ]
+def _race(model, threads, options):
+    """The cells of a row. LAMMPS has one rank, so it runs against one thread only."""
+    others = {"LAMMPS": lammps_langevin(model, *BATH)} if threads == 1 else {}
+    timings = race_langevin(model, BATH, options, threads, others)
+    peers = "OpenMM", "LAMMPS"
+    times = [timings.microseconds(name) if name in timings else "" for name in ("ours", *peers)]
+    return times + [timings.ratio(peer, "ours") if peer in timings else "" for peer in peers]

@@ -10,9 +10,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+from tooling.folders import SCRIPTS
+from tooling.tables import figure, print_header, print_row
 
 import openmm_cg as cg
-from benchmarks.harness import figure, print_header, print_row
 
 # Asymmetric units of 387 beads, of which a capsid has 60.
 UNITS = (26, 60, 600)
@@ -28,7 +29,7 @@ def run(options):
                 _with_copies(options.structure("1mva.pdb.gz"), units)
             )
             command = [sys.executable, "-m", __name__, folder, options.platform]
-            output = subprocess.check_output(command, cwd=Path(__file__).parents[2])
+            output = subprocess.check_output(command, cwd=SCRIPTS)
         beads, *figures = json.loads(output)
         print_row(f"{beads:,}", *(figure(value / beads) for value in figures))
 
@@ -53,7 +54,8 @@ def _stages(structure, path, platform, assembly):
     """Yields after each stage, first with the number of beads and last with that of steps."""
     model = cg.build(structure, "sop", assembly=assembly)
     yield len(model.beads)
-    yield cg.save(model, path)
+    cg.save(model, path)
+    yield
     model = cg.load(path)
     yield
     integrator = cg.ErmakMcCammonIntegrator(300, 0.02, radii=0.38)
@@ -78,9 +80,8 @@ def _measure(folder, platform):
 
 
 def _peak_kilobytes():
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        1024 if sys.platform == "darwin" else 1
-    )
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / 1024 if sys.platform == "darwin" else peak
 
 
 if __name__ == "__main__":

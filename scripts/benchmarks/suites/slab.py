@@ -1,12 +1,14 @@
 """A System written without this package: the slab of disordered chains in examples/slab."""
 
 import runpy
-from pathlib import Path
+
+from tooling.folders import EXAMPLES
+from tooling.tables import print_header, print_row
 
 import openmm_cg as cg
-from benchmarks.harness import Contender, print_header, print_row, race
+from benchmarks.harness import Contender, race
 
-EXAMPLE = Path(__file__).parents[3] / "examples/slab/slab.py"
+EXAMPLE = EXAMPLES / "slab/slab.py"
 
 
 def run(options):

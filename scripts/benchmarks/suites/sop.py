@@ -6,7 +6,7 @@ that stands still, and OpenMM's BrownianIntegrator; it writes nothing. Start-up 
 
 import sys
 import time
-from contextlib import chdir, redirect_stdout
+from contextlib import redirect_stdout
 from dataclasses import replace
 from io import StringIO
 from pathlib import Path
@@ -15,18 +15,11 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import openmm
 from openmm import unit
+from tooling.folders import SCRIPTS, in_scratch_folder
+from tooling.tables import figure, print_header, print_row
 
 import openmm_cg as cg
-from benchmarks.harness import (
-    Contender,
-    Timings,
-    figure,
-    measure_command,
-    measure_process,
-    print_header,
-    print_row,
-    race,
-)
+from benchmarks.harness import Contender, Timings, measure_command, measure_process, race
 from openmm_cg import simulation
 from openmm_cg.formats.runs import read_run
 from openmm_cg.formats.sopgpu.protocols import FRICTION, KELVIN, TIME_UNIT
@@ -59,12 +52,13 @@ def run(options):
     print_header("Case", "Beads", "openmm-cg, µs", "OpenMM CPU, µs", "Against OpenMM")
     timings = {}
     for name, (example, changes, steps) in CASES.items():
-        with TemporaryDirectory() as folder, chdir(folder):
+        with in_scratch_folder():
             runs = _read(options.data / "sop" / example, changes, options)
             timings[name] = _time(runs, steps, options)
         _print(name, runs, timings[name])
     # The surface is slow on the peer, which flatters us.
-    harder = Timings(timings[name], OpenMM=timings["Protofilament"]["OpenMM"])
+    indented = timings["Protofilament, indented"]
+    harder = Timings(indented, OpenMM=timings["Protofilament"]["OpenMM"])
     _print("The same, against a peer without tip and surface", runs, harder)
     print()
     _capsid(options)
@@ -123,7 +117,7 @@ def _capsid(options):
         built = measure_command("build", source, "--model", "sop", "--assembly", 1, "-o", model)
         print_row("Build", *map(figure, built))
         command = [sys.executable, "-m", __name__, model, options.platform]
-        indented = measure_process(command, Path(__file__).parents[2])
+        indented = measure_process(command, SCRIPTS)
         print_row(f"Load, and indent for {CAPSID_STEPS:,} steps", *map(figure, indented))
 
 

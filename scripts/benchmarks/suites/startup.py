@@ -6,10 +6,13 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import openmm_cg as cg
-from benchmarks.harness import measure_command, measure_process, print_header, print_row
+from tooling.folders import EXAMPLES
+from tooling.tables import print_header, print_row
 
-PROTEASE = Path(__file__).parents[3] / "examples/hiv-protease/input.ctl"
+import openmm_cg as cg
+from benchmarks.harness import measure_command, measure_process
+
+PROTEASE = EXAMPLES / "hiv-protease/input.ctl"
 
 
 def run(options):

@@ -3,9 +3,12 @@
 import tempfile
 from pathlib import Path
 
-from benchmarks.harness import figure, measure_command, print_header, print_row
+from tooling.folders import EXAMPLES
+from tooling.tables import figure, print_header, print_row
 
-TOPOLOGY = Path(__file__).resolve().parents[3] / "examples" / "stream-topologies" / "ribosome.xml"
+from benchmarks.harness import measure_command
+
+TOPOLOGY = EXAMPLES / "stream-topologies/ribosome.xml"
 ENTRIES = {"1A36": "1a36.pdb.gz", "1FFK": "1ffk.cif.gz"}
 
 
