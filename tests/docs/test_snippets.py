@@ -264,10 +264,9 @@ def _(reader):
 @around("unres-search.md")
 def _(reader):
     yield
-    Path("search.inp").write_text(
-        Path("search.inp").read_text().replace("NTOTAL=1000", "NTOTAL=24")
-    )
-    assert unres.run_input("search.inp", platform="JIT") == 0
+    text = Path("search.inp").read_text().replace("NTOTAL=1000", "NTOTAL=24")
+    Path("search.inp").write_text(text.replace("PDBOUT\n", "PDBOUT MINIMIZE\nMAXMIN=3\n"))
+    assert unres.run_input("search.inp") == 0
 
 
 @around("unres-users.md")
