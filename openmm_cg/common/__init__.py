@@ -1,1 +1,1 @@
-"""What every room shares: errors, units, and the readers of text and XML."""
+"""What every room shares: errors, units, limits, checks of arguments, and the handling of files."""

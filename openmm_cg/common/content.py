@@ -32,6 +32,11 @@ def read_bytes(path: PathLike) -> bytes:
     return content
 
 
+def unpacked_suffix(path: PathLike) -> str:
+    """The suffix that tells a file's format, in lower case: ".pdb" for 1HHP.PDB.gz."""
+    return Path(Path(path).name.lower().removesuffix(".gz")).suffix
+
+
 def empty_file(path: PathLike) -> InputError:
     return InputError("the file is empty", "Check that it was written completely.", path)
 

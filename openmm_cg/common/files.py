@@ -42,6 +42,11 @@ def check_destination(path: Path, taken: Mapping[Path, str]) -> None:
             )
 
 
+def first_regular_file(paths: Iterable[Path | None]) -> Path | None:
+    """The first that is a file or will be one, and so is no device or pipe."""
+    return next((path for path in paths if path and (path.is_file() or not path.exists())), None)
+
+
 def back_up(paths: Iterable[Path]) -> None:
     """Rename those files that hold anything: run.dcd to run.backup1.dcd, all with one number."""
     # A link stays, so that new output goes where it points.
@@ -57,7 +62,7 @@ def back_up(paths: Iterable[Path]) -> None:
         logger.info("Moved the earlier %s to %s", path, backup)
 
 
-def make_room(paths: Iterable[Path], inputs: dict[Path, str]) -> None:
+def make_room(paths: Iterable[Path], inputs: Mapping[Path, str]) -> None:
     """Check every output, then move earlier files of those names to backups."""
     paths, taken = list(paths), dict(inputs)
     for path in paths:

@@ -68,7 +68,8 @@ def _without_prolog(text: str, path: PathLike) -> str:
             raise InputError(
                 "the DOCTYPE declares entities or defaults, which are never loaded",
                 "Remove it, and write each value where it is used.",
-                *(path, before[0].count("\n") + 1),
+                path,
+                before[0].count("\n") + 1,
             )
         text = before[0] + _line_ends(doctype) + text[doctype.end() :]
     return text
@@ -80,8 +81,8 @@ def _line_ends(match: re.Match[str]) -> str:
 
 def read_xml(path: PathLike) -> Element:
     """The root of a whole document."""
-    *_, (_, root) = xml_events(path)
-    return root
+    elements = [element for _, element in xml_events(path)]
+    return elements[0]
 
 
 def discard(element: Element) -> None:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from openmm_cg.common.content import unpacked_suffix
 from openmm_cg.common.errors import InputError, placed_at
 from openmm_cg.common.text import PathLike
 
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 
 __all__ = ["build", "load", "save"]
 
-_STRUCTURE_SUFFIXES = {".cif", ".ent", ".mmcif", ".pdb", ".pqr"}
+STRUCTURE_SUFFIXES = (".pdb", ".ent", ".cif", ".mmcif", ".pqr")
 _NAME = (str, os.PathLike)
 
 
@@ -39,7 +40,7 @@ def build(
     from openmm_cg.common.arguments import expect
 
     expect(model, _NAME, "model", "Give the name of a built-in model, or of a topology file.")
-    if model in builders.MODELS or not (_suffix(model) == ".xml" or Path(model).is_file()):
+    if model in builders.MODELS or not (unpacked_suffix(model) == ".xml" or Path(model).is_file()):
         return builders.build(structure, str(model), assembly=assembly, **settings)
     from openmm_cg.formats.redmdstream.topology.building import build_by_rules
     from openmm_cg.structure import Structure
@@ -54,7 +55,7 @@ def load(path: PathLike) -> "Model":
     from openmm_cg.formats.redmd.sxml_reader import read_sxml
 
     expect(path, _NAME, "path", "Give the name of an .sxml file.")
-    if _suffix(path) in _STRUCTURE_SUFFIXES:
+    if unpacked_suffix(path) in STRUCTURE_SUFFIXES:
         raise InputError("this is a structure, not a model", "Build a model from it first.", path)
     return read_sxml(path)
 
@@ -68,13 +69,10 @@ def save(model: "Model", path: PathLike) -> None:
 
     expect(model, Model, "model", "Give a Model first, and then the name of the file.")
     expect(path, _NAME, "path", "Give the name of an .sxml file.")
-    if _suffix(path) != ".sxml":
+    if unpacked_suffix(path) != ".sxml":
         raise InputError("a model is saved as sxml", "End the name in .sxml or .sxml.gz.", path)
+    # Making the tables anew checks them, and they may have been edited in place.
     with placed_at(path):
         terms = {name: as_edited(name, term) for name, term in model.terms.items()}
         checked = replace(model, beads=replace(model.beads), terms=terms)
     write_sxml(checked, path)
-
-
-def _suffix(path: PathLike) -> str:
-    return Path(Path(path).name.lower().removesuffix(".gz")).suffix

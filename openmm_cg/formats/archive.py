@@ -79,9 +79,9 @@ def _checked(download: bytes, url: str) -> bytes:
         draft = Path(folder, "entry")
         draft.write_bytes(download)
         try:
-            if len(read_entry(str(draft)).records):
-                return read_bytes(draft)
-            problem = "it has no atoms"
+            read_entry(str(draft))
         except InputError as error:
-            problem = error.problem
-    raise DownloadError(f"{url} is not a structure: {problem}. Try again, or from another network.")
+            raise DownloadError(
+                f"{url} is not a structure: {error.problem}. Try again, or from another network."
+            ) from None
+        return read_bytes(draft)

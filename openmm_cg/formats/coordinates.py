@@ -25,8 +25,9 @@ def read_coordinates(path: PathLike, beads: Beads) -> Floats:
     if not lines or lines[0][0] not in "+-.0123456789":
         entry = read_entry(str(path))
         with placed_at(path):
-            is_of_beads = _lists_beads(entry, beads)
-            return (_bead_positions if is_of_beads else _site_positions)(entry, beads, path)
+            if _lists_beads(entry, beads):
+                return _bead_positions(entry, beads, path)
+            return _site_positions(entry, beads, path)
     # Both may begin with a count. Then XYZ has a title, and a name before each vector.
     is_xyz = len(lines[0].split()) == 1 and not all(map(_may_be_vector, lines[1:]))
     return (read_xyz if is_xyz else read_vectors)(path, len(beads))

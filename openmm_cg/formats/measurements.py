@@ -8,6 +8,7 @@ import numpy as np
 from openmm_cg.analysis import Trajectory, read_trajectory
 from openmm_cg.analysis.observables import Observable, distance, rmsf
 from openmm_cg.common.arrays import Floats
+from openmm_cg.common.content import unpacked_suffix
 from openmm_cg.common.errors import InputError, placed_at
 from openmm_cg.common.units import ANGSTROM, LENGTH
 from openmm_cg.formats import load
@@ -18,14 +19,14 @@ _NO_TRAJECTORY = {".cif", ".mmcif", ".pqr", ".xml"}
 
 def read_reference(path: Path, bead_count: int) -> Floats:
     """A model's positions, the first frame of a trajectory, or a structure's CA and P atoms."""
-    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+    suffix = unpacked_suffix(path)
     if suffix == ".sxml":
         positions = load(path).beads.positions
     elif suffix in _NO_TRAJECTORY:
         positions = _sites(path, bead_count)
     else:
-        trajectory = read_trajectory(path)
-        positions = trajectory.first_frame
+        positions = read_trajectory(path).first_frame
+        # A PDB file may be a trajectory of beads, or a structure with all its atoms.
         if len(positions) > bead_count and suffix not in (".dcd", ".xtc", ".xyz"):
             positions = _sites(path, bead_count)
     if len(positions) != bead_count:

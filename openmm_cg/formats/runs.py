@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from openmm_cg.common.errors import InputError
+from openmm_cg.common.files import first_regular_file
 from openmm_cg.common.text import read_text
 from openmm_cg.formats.redmd.control import is_control_file
 from openmm_cg.formats.redmd.recommended import (
@@ -43,18 +44,17 @@ def carry_out(path: Path, overrides: Overrides, recipe: Recipe = NO_RECIPE) -> R
 
     A structure asks for nothing, so a control file is first written for it.
     """
-    text, structure, written = read_text(path), None, []
-    if is_molecule(path, text) and not is_unres_input(text):
+    structure, written = None, []
+    if _is_structure(path):
         structure, path = path, control_file_for(path, overrides.model)
     elif recipe:
         problem = "--assembly and --set are for structures, and this is not one"
         raise InputError(problem, "Leave them out, or give them to `openmm-cg build`.", path)
-    del text
     with recorded(path, overrides) as record:
         if structure:
             if current_ranks().rank == 0:
                 written = write_input(structure, path, recipe, overrides)
-            current_ranks().allgather(None)
+            current_ranks().allgather(None)  # The other ranks wait for the files.
             overrides = replace(overrides, model=None)
         summary = _carry_out(path, overrides, record)
         for file in (*summary.record_counts, *summary.other_files):
@@ -63,6 +63,11 @@ def carry_out(path: Path, overrides: Overrides, recipe: Recipe = NO_RECIPE) -> R
     if record.path and record.path.exists():
         summary.other_files.append(record.path)
     return summary
+
+
+def _is_structure(path: Path) -> bool:
+    text = read_text(path)
+    return is_molecule(path, text) and not is_unres_input(text)
 
 
 def _carry_out(path: Path, overrides: Overrides, record: RunRecord) -> RunSummary:
@@ -110,17 +115,12 @@ def _dialect_of(path: Path) -> Dialect:
 
 def _with_checkpoints(runs: list[RunSettings], overrides: Overrides) -> list[RunSettings]:
     """A run that writes no file has nothing to lose, and gets none."""
-    files = [_first_file(run) for run in runs]
+    files = [first_regular_file(output.path for output in each.outputs) for each in runs]
     checkpoints = [file and checkpoint_beside(file) for file in files]
     if len(set(checkpoints)) < len(runs):
         # Such as energy.1 and energy.2, which differ in their suffixes alone.
         checkpoints = [file and Path(f"{file}.checkpoint") for file in files]
     return [
-        replace(run, checkpoint=checkpoint, steps_are_overridden=overrides.steps is not None)
-        for run, checkpoint in zip(runs, checkpoints, strict=True)
+        replace(each, checkpoint=checkpoint, steps_are_overridden=overrides.steps is not None)
+        for each, checkpoint in zip(runs, checkpoints, strict=True)
     ]
-
-
-def _first_file(settings: RunSettings) -> Path | None:
-    paths = [output.path for output in settings.outputs if output.path]
-    return next((path for path in paths if path.is_file() or not path.exists()), None)

@@ -13,10 +13,11 @@ from openmm_cg.builders.base_pairing import NO_PAIRS, trace_strands
 from openmm_cg.builders.contacts import without
 from openmm_cg.builders.strands import Strands
 from openmm_cg.common.arrays import Floats, Ints
+from openmm_cg.common.content import unpacked_suffix
 from openmm_cg.common.errors import InputError
+from openmm_cg.formats import STRUCTURE_SUFFIXES
 from openmm_cg.structure import read_structure
 
-_STRUCTURE_SUFFIXES = (".pdb", ".ent", ".cif", ".mmcif", ".pqr")
 _ANGLE_RANGES = {"angle": (0, math.pi), "dih": (-math.pi, math.pi)}
 
 
@@ -91,12 +92,10 @@ def _structure_files(source: Path) -> list[Path]:
     if not source.is_dir():
         return [source]
     paths = [
-        path
-        for path in sorted(source.iterdir())
-        if path.name.lower().removesuffix(".gz").endswith(_STRUCTURE_SUFFIXES)
+        path for path in sorted(source.iterdir()) if unpacked_suffix(path) in STRUCTURE_SUFFIXES
     ]
     if not paths:
-        remedy = f"Their names must end in {', '.join(_STRUCTURE_SUFFIXES)}, or those and .gz."
+        remedy = f"Their names must end in {', '.join(STRUCTURE_SUFFIXES)}, or those and .gz."
         raise InputError("the folder holds no structures", remedy, source)
     return paths
 
