@@ -39,16 +39,22 @@ class ControlFile:
         self.path = path
         self._entries: dict[str, _Entry] = {}
         for line, text in _statements(read_text(path)):
-            try:
+            with placed_at(path, line):
                 self._add(line, text)
-            except InputError as error:
-                raise error.at(path, line) from None
 
     def __contains__(self, name: str) -> bool:
         return name in self._entries
 
-    def get(self, name: str, default: Any = None) -> Any:
-        return self._entries[name].value if name in self else default
+    def get(self, name: str) -> Any:
+        """The value in the file, else the keyword's default, else None."""
+        if name in self:
+            return self._entries[name].value
+        keyword = SPELLINGS[name]
+        return None if keyword.default is None else keyword.parse(keyword.default, name)
+
+    @property
+    def has_replicas(self) -> bool:
+        return "replica_temperatures" in self
 
     def require(self, name: str, needed_by: str | None = None) -> Any:
         """The value of a keyword that every run needs, or that the keyword `needed_by` does."""

@@ -1,6 +1,6 @@
 """The keywords of a RedMD control file (RedMD manual, section 9).
 
-docs/keywords-redmd.md is generated from this table.
+Runs take their defaults from this table, and docs/keywords-redmd.md is generated from it.
 """
 
 from dataclasses import KW_ONLY, dataclass, replace
@@ -31,6 +31,7 @@ class Keyword:
 
 
 def _with(needs: str | tuple[str, ...], *keywords: Keyword) -> list[Keyword]:
+    """Keywords that have an effect only with one of `needs`."""
     needs = (needs,) if isinstance(needs, str) else needs
     return [replace(keyword, needs=needs) for keyword in keywords]
 
@@ -40,6 +41,7 @@ def _switch(name: str, meaning: str, alias: str | None = None, note: str = "") -
 
 
 def _chosen(name: str, parse: Parser, meaning: str, default: str, note: str = "") -> Keyword:
+    """A keyword whose default is our choice."""
     return Keyword(name, parse, meaning, default, note=note, is_guess=True)
 
 
@@ -69,6 +71,7 @@ _TIMED = (*_INERTIAL, "BD")
 MODES = (*_TIMED, "MC")
 """The methods, which exclude each other. `minimize` may come before any of them."""
 _THERMAL = ("NVT", "momentum_scaling", "langevin", "BD", "MC")
+SINGLE_RUN_PRINTFREQ = 100
 
 _RUN = (
     Keyword("xml", kind.path, "the model's .sxml file"),
@@ -178,7 +181,7 @@ _OUTPUT = (
         "printfreq",
         kind.count,
         "the steps between lines of status",
-        unset="100; with replicas, 0",
+        unset=f"{SINGLE_RUN_PRINTFREQ}; with replicas, 0",
     ),
     Keyword("outfreq", kind.count, "the steps between rows of energies", "0"),
     _file("out", "the energy table"),

@@ -9,14 +9,12 @@ from openmm_cg.common.errors import InputError
 from openmm_cg.common.units import ANGSTROM, KCAL
 from openmm_cg.formats.redmd.control import ControlFile
 from openmm_cg.formats.redmd.keywords import MODES
-from openmm_cg.integrators import NOISES, WATER_VISCOSITY, Lanczos
+from openmm_cg.integrators import NOISES, Lanczos
 from openmm_cg.model import Beads, Model
 from openmm_cg.sampling import DihedralMoves, MonteCarloMinimisation
 from openmm_cg.simulation import Dynamics, RunSettings, methods
 from openmm_cg.simulation.minimisation import Minimiser
 
-_DEFAULT_TOLERANCE = 0.001  # Å
-_DEFAULT_CONSTRAINT_ITERATIONS = 1000
 _MILLIPASCAL_SECOND = 1e-3 * unit.pascal * unit.second
 
 
@@ -52,7 +50,7 @@ def read_dynamics(control: ControlFile, mode: str, model: Model) -> Dynamics:
     if mode == "NVE":
         is_leapfrog = control.get("NVE_alg_type") == "LeapFrog"
         return methods.Leapfrog(step_size) if is_leapfrog else methods.VelocityVerlet(step_size)
-    temperature = control.get("replica_temperatures", [None])[0] or control.require("T_end", mode)
+    temperature = bath_temperature(control, mode)
     if mode == "momentum_scaling":
         return methods.MomentumScaling(step_size, temperature)
     if mode == "NVT":
@@ -64,12 +62,18 @@ def read_dynamics(control: ControlFile, mode: str, model: Model) -> Dynamics:
     return scheme(step_size, temperature, control.require("gamma", mode))
 
 
+def bath_temperature(control: ControlFile, mode: str) -> float:
+    """With replicas, that of the first state."""
+    if control.has_replicas:
+        return float(control.get("replica_temperatures")[0])
+    return float(control.require("T_end", mode))
+
+
 def read_minimiser(control: ControlFile) -> Minimiser:
-    default, force = Minimiser(), control.get("minimize_maxF")
     return Minimiser(
-        largest_force=default.largest_force if force is None else force * KCAL / ANGSTROM,
-        iterations=control.get("minimize_maxit", default.iterations),
-        line_search_steps=control.get("linesearch_maxit", default.line_search_steps),
+        largest_force=control.get("minimize_maxF") * KCAL / ANGSTROM,
+        iterations=control.get("minimize_maxit"),
+        line_search_steps=control.get("linesearch_maxit"),
     )
 
 
@@ -87,12 +91,11 @@ def with_constraints(control: ControlFile, settings: RunSettings) -> RunSettings
             'the model has bonds marked shake="true", but neither shake nor rattle is on',
             "Add 'shake yes', or use a model without those marks.",
         )
-    tolerance = min(control.get(f"{name}_tol", _DEFAULT_TOLERANCE) for name in switches)
-    limits = [control.get(f"{name}_maxit", _DEFAULT_CONSTRAINT_ITERATIONS) for name in switches]
+    tolerance = min(control.get(f"{name}_tol") for name in switches)
     return replace(
         settings,
         constraint_tolerance=float(tolerance * ANGSTROM / lengths.max()),
-        constraint_iterations=min(limits),
+        constraint_iterations=min(control.get(f"{name}_maxit") for name in switches),
     )
 
 
@@ -113,12 +116,11 @@ def _coupling_time(control: ControlFile) -> float:
 
 
 def _brownian(control: ControlFile, step_size: float, temperature: float, beads: int) -> Dynamics:
-    is_given = "viscosity" in control
-    viscosity = control.get("viscosity") * _MILLIPASCAL_SECOND if is_given else WATER_VISCOSITY
+    viscosity = control.get("viscosity") * _MILLIPASCAL_SECOND
     if not (kind := control.get("hydrodynamics")):
         return methods.Brownian(step_size, temperature, viscosity)
     noise = NOISES[kind]()
-    if "hydrodynamics_tol" in control and kind == "lanczos":
+    if kind == "lanczos":
         with control.blame("hydrodynamics_tol"):
             noise = Lanczos(control.get("hydrodynamics_tol"))
     elif "hydrodynamics_tol" in control:
@@ -143,7 +145,7 @@ def _set_radii(control: ControlFile, model: Model) -> None:
 
 
 def _monte_carlo(control: ControlFile, beads: Beads) -> MonteCarloMinimisation:
-    angles, available = control.get("MC_nAngles", 1), len(DihedralMoves(beads))
+    angles, available = control.get("MC_nAngles"), len(DihedralMoves(beads))
     if angles > available:
         raise control.error(
             "MC_nAngles" if "MC_nAngles" in control else "MC",

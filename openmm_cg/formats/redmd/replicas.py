@@ -1,15 +1,12 @@
 """Our keywords for replica exchange in a control file."""
 
 from collections.abc import Iterable
-from pathlib import Path
 
 from openmm_cg.common.frame_formats import is_xtc
 from openmm_cg.formats.redmd.control import ControlFile
 from openmm_cg.sampling.exchange import ReplicaState, exchange_runs
 from openmm_cg.simulation import RunSettings
 
-_DEFAULT_PERIOD = 1000
-_DEFAULT_FOLDER = Path("replicas")
 _OVERRULED = {
     "T_end": "'replica_temperatures' gives the temperatures",
     "T_sim": "each trajectory starts at its own temperature",
@@ -41,17 +38,17 @@ def check_replicas(control: ControlFile, mode: str) -> None:
 
 def with_replicas(control: ControlFile, settings: RunSettings) -> list[RunSettings]:
     temperatures = control.get("replica_temperatures")
-    counts = _for_each(control, "replica_counts", control.get("replica_counts", (1,)))
+    counts = _for_each(control, "replica_counts", control.get("replica_counts"))
     weights = {
         term: _for_each(control, "replica_weights", values)
-        for term, values in control.get("replica_weights", {}).items()
+        for term, values in (control.get("replica_weights") or {}).items()
     }
     parameters = {
         name: [
             value * _file_unit(settings, name)
             for value in _for_each(control, "replica_parameters", values)
         ]
-        for name, values in control.get("replica_parameters", {}).items()
+        for name, values in (control.get("replica_parameters") or {}).items()
     }
     states = [
         ReplicaState(
@@ -62,20 +59,18 @@ def with_replicas(control: ControlFile, settings: RunSettings) -> list[RunSettin
         )
         for place, temperature in enumerate(temperatures)
     ]
-    period, folder = control.get("exchange_freq", _DEFAULT_PERIOD), control.get("replica_dir")
-    lines = [
-        name for name in ("replica_weights", "replica_parameters", "replica_dir") if name in control
-    ]
-    with control.blame([*lines, "replica_temperatures"][0]):
-        periods = period, control.get("dcdfreq") or period
+    folder, period = control.get("replica_dir"), control.get("exchange_freq")
+    frame_period = control.get("dcdfreq") or period
+    suspects = ("replica_weights", "replica_parameters", "replica_dir", "replica_temperatures")
+    with control.blame(next(name for name in suspects if name in control)):
         return exchange_runs(
-            settings, states, folder or _DEFAULT_FOLDER, *periods, xtc=_wants_xtc(control)
+            settings, states, folder, period, frame_period, xtc=_wants_xtc(control)
         )
 
 
 def _wants_xtc(control: ControlFile) -> bool:
     """Of `dcd_file`, only the ending counts."""
-    return is_xtc(control.get("dcd_file", Path()))
+    return "dcd_file" in control and is_xtc(control.get("dcd_file"))
 
 
 def _for_each(control: ControlFile, name: str, given: Iterable[float]) -> list[float]:

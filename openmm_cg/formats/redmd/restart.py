@@ -6,28 +6,25 @@ from pathlib import Path
 import numpy as np
 
 from openmm_cg.common.arrays import Floats
-from openmm_cg.common.files import check_destination
+from openmm_cg.common.files import check_destination, first_regular_file
+from openmm_cg.common.lines import quoted
 from openmm_cg.common.text import find_input
 from openmm_cg.common.units import ANGSTROM
 from openmm_cg.formats.redmd.control import ControlFile
-from openmm_cg.formats.redmd.vectors import read_step, read_vectors
+from openmm_cg.formats.redmd.vectors import read_step, read_vectors, read_velocities
 from openmm_cg.simulation import Frame, Output, RunSettings, Writer, checkpoint_beside
 
-_DEFAULT_NAMES = {
-    "restart_coord": "restart.coord",
-    "restart_mom": "restart.mom",
-    "restart_input": "restart.inp",
-}
+_FILES = ("restart_coord", "restart_mom", "restart_input")
 # What starts a run, and must not act again when it is continued.
 _ONLY_AT_THE_START = {"momentum", "minimize"}
 
 
 def with_restart(control: ControlFile, settings: RunSettings) -> RunSettings:
     """The settings, reading restart files if there is a `step`, and writing them if asked."""
-    paths = {name: Path(control.get(name, default)) for name, default in _DEFAULT_NAMES.items()}
+    paths = {name: control.get(name) for name in _FILES}
     # A resumed run has a checkpoint to go by, and a kill may have left the three files at odds.
-    if control.get("step") and not (settings.resume and _checkpoint_exists(settings, paths)):
-        settings = _continued(control, settings, paths)
+    if control.get("step") and not (settings.resume and _has_checkpoint(control, settings)):
+        settings = _continued(control, settings)
     if not control.get("restart"):
         return settings
     taken = {output.path: "another output" for output in settings.outputs if output.path}
@@ -44,12 +41,16 @@ def with_restart(control: ControlFile, settings: RunSettings) -> RunSettings:
     return replace(settings, outputs=(*settings.outputs, *outputs))
 
 
-def _checkpoint_exists(settings: RunSettings, paths: dict[str, Path]) -> bool:
-    files = [output.path for output in settings.outputs if output.path]
-    return checkpoint_beside([*files, paths["restart_coord"]][0]).exists()
+def _has_checkpoint(control: ControlFile, settings: RunSettings) -> bool:
+    """It lies beside the first file that the run writes."""
+    paths = [output.path for output in settings.outputs]
+    if control.get("restart"):
+        paths += map(control.get, _FILES)
+    first = first_regular_file(paths)
+    return first is not None and checkpoint_beside(first).exists()
 
 
-def _continued(control: ControlFile, settings: RunSettings, paths: dict[str, Path]) -> RunSettings:
+def _continued(control: ControlFile, settings: RunSettings) -> RunSettings:
     step, beads = control.get("step"), settings.model.beads
     if step > settings.steps:
         raise control.error(
@@ -57,23 +58,24 @@ def _continued(control: ControlFile, settings: RunSettings, paths: dict[str, Pat
             f"step {step} is past the end of the run, step {settings.steps}",
             "Set number_of_steps to the steps already taken plus those to take.",
         )
-
-    def read(name: str) -> Floats:
-        with control.blame(name if name in control else "step"):
-            path = _either_spelling(paths[name], control.path)
-        if (written_at := read_step(path)) not in (None, step):
-            raise control.error(
-                "step",
-                f"'{control.quote('step')}' disagrees with {path}, which is of step {written_at}",
-                "Use the three files of one step, or add --resume to the command that wrote them.",
-            )
-        return read_vectors(path, len(beads))
-
-    beads.positions = read("restart_coord")
+    beads.positions = read_vectors(_file_of_step(control, "restart_coord"), len(beads))
     velocities = np.zeros_like(beads.positions)
     if settings.dynamics.has_velocities:
-        velocities = read("restart_mom") / np.where(beads.masses > 0, beads.masses, np.inf)[:, None]
-    return replace(settings, first_step=step, velocities=velocities, minimise=None)
+        velocities = read_velocities(_file_of_step(control, "restart_mom"), beads.masses)
+    return replace(settings, first_step=step, velocities=velocities)
+
+
+def _file_of_step(control: ControlFile, name: str) -> Path:
+    """A restart file to read, which must not have been written at another step."""
+    with control.blame(name if name in control else "step"):
+        path = _either_spelling(control.get(name), control.path)
+    if (written_at := read_step(path)) not in (None, control.get("step")):
+        raise control.error(
+            "step",
+            f"'{control.quote('step')}' disagrees with {path}, which is of step {written_at}",
+            "Use the three files of one step, or add --resume to the command that wrote them.",
+        )
+    return path
 
 
 def _either_spelling(path: Path, named_in: Path) -> Path:
@@ -103,10 +105,10 @@ class _ControlWriter(Writer):
         self._lines = {
             name: text for name, text in control.statements() if name not in _ONLY_AT_THE_START
         }
-        # Quoted, where a path has blanks, and as found, since this file may be in another folder.
+        # The model is named as it was found, since this file may be in another folder.
         named = {name: control.get(name) for name in self._lines if name.endswith("_file")}
         for name, path in {**named, **paths, "xml": control.input_path("xml")}.items():
-            self._lines[name] = f'{name} "{path}"' if " " in str(path) else f"{name} {path}"
+            self._lines[name] = f"{name} {quoted(str(path))}"
         self._lines["number_of_steps"] = f"number_of_steps {settings.steps}"
 
     def record(self, frame: Frame) -> bytes:

@@ -3,13 +3,13 @@
 import os
 from pathlib import Path
 
-import numpy as np
-
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.files import check_destination
 from openmm_cg.formats import load
 from openmm_cg.formats.redmd.control import ControlFile
+from openmm_cg.formats.redmd.keywords import SINGLE_RUN_PRINTFREQ
 from openmm_cg.formats.redmd.methods import (
+    bath_temperature,
     read_dynamics,
     read_minimiser,
     read_mode,
@@ -18,7 +18,7 @@ from openmm_cg.formats.redmd.methods import (
 from openmm_cg.formats.redmd.output import EnergyWriter, StatusWriter, VelWriter, XyzWriter
 from openmm_cg.formats.redmd.replicas import check_replicas, with_replicas
 from openmm_cg.formats.redmd.restart import with_restart
-from openmm_cg.formats.redmd.vectors import read_vectors
+from openmm_cg.formats.redmd.vectors import read_velocities
 from openmm_cg.model import Beads, Model
 from openmm_cg.model.structure_files import Sketch
 from openmm_cg.simulation import (
@@ -32,13 +32,11 @@ from openmm_cg.simulation import (
     trajectory_writer,
 )
 
-_DEFAULT_PRINTFREQ = 100
-
 
 def read_control_runs(path: Path, overrides: Overrides) -> list[RunSettings]:
     control = ControlFile(path)
     mode = read_mode(control)
-    if "replica_temperatures" in control:
+    if control.has_replicas:
         check_replicas(control, mode)
     model = _model(control)
     dynamics = read_dynamics(control, mode, model)
@@ -54,7 +52,7 @@ def read_control_runs(path: Path, overrides: Overrides) -> list[RunSettings]:
         velocities=_velocities(control, model.beads) if needs_velocities else None,
         initial_temperature=_initial_temperature(control, mode) if needs_velocities else 0.0,
         seed=control.get("seed"),
-        rigid_motion_period=control.get("freqTranRot", 0) if dynamics.has_velocities else 0,
+        rigid_motion_period=control.get("freqTranRot") if dynamics.has_velocities else 0,
         outputs=_outputs(control, model.beads, dynamics),
         resume=overrides.resume,
         platform=overrides.platform,
@@ -62,7 +60,7 @@ def read_control_runs(path: Path, overrides: Overrides) -> list[RunSettings]:
     )
     settings = with_constraints(control, settings)
     control.warn_of_idle_keywords()
-    if "replica_temperatures" in control:
+    if control.has_replicas:
         return with_replicas(control, settings)
     return [with_restart(control, settings)]
 
@@ -80,24 +78,28 @@ def _initial_temperature(control: ControlFile, mode: str) -> float:
         if "T_sim" in control:
             control.warn("T_sim", "has no effect, because 'momentum' gives the velocities")
         return 0.0
-    if "replica_temperatures" in control:
-        return float(control.get("replica_temperatures")[0])
-    starts_at_bath = mode != "NVE" and "T_sim" not in control
-    return float(control.require("T_end" if starts_at_bath else "T_sim", mode))
+    if control.has_replicas or (mode != "NVE" and "T_sim" not in control):
+        return bath_temperature(control, mode)
+    return float(control.require("T_sim", mode))
 
 
 def _model(control: ControlFile) -> Model:
     """The model with its centre of mass at the origin, where RedMD puts it."""
     model = load(control.input_path("xml"))
-    model.translate(-np.average(model.beads.positions, axis=0, weights=model.beads.masses))
+    if not model.beads.masses.any():
+        raise control.error(
+            "xml",
+            "every bead of the model has a mass of 0, which holds it in place",
+            "Give the ATOMs that are to move an m above 0.",
+        )
+    model.translate(-model.beads.centre_of_mass())
     return model
 
 
 def _velocities(control: ControlFile, beads: Beads) -> Floats | None:
     if "momentum" not in control:
         return None
-    momenta = read_vectors(control.input_path("momentum"), len(beads))
-    return np.asarray(momenta / np.where(beads.masses > 0, beads.masses, np.inf)[:, None])
+    return read_velocities(control.input_path("momentum"), beads.masses)
 
 
 def _threads(control: ControlFile) -> int | None:
@@ -120,23 +122,36 @@ def _outputs(control: ControlFile, beads: Beads, dynamics: Dynamics) -> tuple[Ou
         taken[output.path] = f"written for line {control.line(name)}"
         outputs.append(output)
 
-    is_single = "replica_temperatures" not in control
     trajectories = {}
-    for kind in ("out", *["dcd"] * is_single, "pdb", "xyz", *["vel"] * dynamics.has_velocities):
-        if period := control.get(f"{kind}freq"):
-            name = f"{kind}_file"
-            with control.blame(name):
-                path = control.require(name, f"{kind}freq")
-            add(Output(_writer(kind, path, period, beads), path, period), name)
-            if kind in ("dcd", "pdb", "xyz"):
-                trajectories[path] = name
+    for kind in _kinds_of_file(control, dynamics):
+        name, frequency = f"{kind}_file", f"{kind}freq"
+        path, period = control.require(name, frequency), control.get(frequency)
+        add(Output(_writer(kind, path, period, beads), path, period), name)
+        if kind in ("dcd", "pdb", "xyz"):
+            trajectories[path] = name
     # An ensemble has one topology for all the files in its folder.
-    if trajectories and is_single:
+    if trajectories and not control.has_replicas:
         for output in topologies_beside(list(trajectories), Sketch.of(beads)):
             add(output, next(iter(trajectories.values())))
-    if period := control.get("printfreq", _DEFAULT_PRINTFREQ * is_single):
+    if period := _status_period(control):
         outputs.append(Output(StatusWriter(dynamics), None, period))
     return tuple(outputs)
+
+
+def _kinds_of_file(control: ControlFile, dynamics: Dynamics) -> list[str]:
+    """The stems of the keywords, such as out_file and outfreq, of the files to write."""
+    kinds = ["out", "dcd", "pdb", "xyz", "vel"]
+    if control.has_replicas:
+        kinds.remove("dcd")  # Replica exchange writes its own.
+    if not dynamics.has_velocities:
+        kinds.remove("vel")
+    return [kind for kind in kinds if control.get(f"{kind}freq")]
+
+
+def _status_period(control: ControlFile) -> int:
+    if "printfreq" in control:
+        return int(control.get("printfreq"))
+    return 0 if control.has_replicas else SINGLE_RUN_PRINTFREQ
 
 
 def _writer(kind: str, path: Path, period: int, beads: Beads) -> Writer:

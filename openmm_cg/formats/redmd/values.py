@@ -104,6 +104,8 @@ def named_lists(word: str, what: str) -> dict[str, tuple[float, ...]]:
     lists = [part.partition(":") for part in word.split(";")]
     if not all(name and values for name, _, values in lists):
         raise InputError(f"{what} cannot be '{word}'", "Write as in NAME:1,2,3;OTHER:4,5,6.")
+    if len({name for name, _, _ in lists}) < len(lists):
+        raise InputError(f"{what} has a name twice in '{word}'", "Keep one list for each name.")
     return {
         name: tuple(parse_float(item, what) for item in _items(values, what))
         for name, _, values in lists

@@ -15,7 +15,6 @@ from openmm_cg.common.units import ANGSTROM
 logger = logging.getLogger(__name__)
 
 _Row = tuple[int, list[str]]
-_ONE_EACH = "Give one line for each bead, in the model's order."
 
 
 def read_vectors(path: PathLike, bead_count: int) -> Floats:
@@ -24,6 +23,11 @@ def read_vectors(path: PathLike, bead_count: int) -> Floats:
     if rows and len(rows[0][1]) == 1:
         _leading_integer(path, rows.pop(0), "the step")
     return _vectors(path, rows, bead_count)
+
+
+def read_velocities(path: PathLike, masses: Floats) -> Floats:
+    """From a file of momenta. A bead without mass is at rest."""
+    return read_vectors(path, len(masses)) / np.where(masses > 0, masses, np.inf)[:, None]
 
 
 def read_step(path: PathLike) -> int | None:
@@ -37,9 +41,8 @@ def read_xyz(path: PathLike, bead_count: int) -> Floats:
     lines = numbered_lines(read_text(path))
     first, words = next(lines, (1, ""))
     count = _leading_integer(path, (first, words.split()), "the number of beads")
-    if count != bead_count:
-        problem = f"the file has {count} vectors, and the model {bead_count} beads"
-        raise InputError(problem, _ONE_EACH, path, first)
+    with placed_at(path, first):
+        _check_count(count, bead_count)
     # The title may be blank.
     atoms = ((line, text.split()[1:4]) for line, text in lines if line > first + 1)
     positions = _vectors(path, list(islice(atoms, count)), count)
@@ -59,22 +62,20 @@ def _leading_integer(path: PathLike, row: _Row, what: str) -> int:
 def _vectors(path: PathLike, rows: list[_Row], bead_count: int) -> Floats:
     vectors = []
     for line, words in rows:
-        if len(words) != 3:
-            raise InputError(
-                f"a vector has 3 components, not {len(words)}",
-                "Give x, y and z, separated by spaces.",
-                path,
-                line,
-            )
-        try:
+        with placed_at(path, line):
+            if len(words) != 3:
+                problem = f"a vector has 3 components, not {len(words)}"
+                raise InputError(problem, "Give x, y and z, separated by spaces.")
             vectors.append([parse_float(word, "a component") for word in words])
             check_coordinates(vectors[-1])
-        except InputError as error:
-            raise error.at(path, line) from None
-    if len(vectors) != bead_count:
-        raise InputError(
-            f"the file has {len(vectors)} vectors, and the model {bead_count} beads",
-            _ONE_EACH,
-            path,
-        )
+    with placed_at(path):
+        _check_count(len(vectors), bead_count)
     return np.multiply(vectors, ANGSTROM, dtype=np.float64)
+
+
+def _check_count(vectors: int, beads: int) -> None:
+    if vectors != beads:
+        raise InputError(
+            f"the file has {vectors} vectors, and the model {beads} beads",
+            "Give one line for each bead, in the model's order.",
+        )

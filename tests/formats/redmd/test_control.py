@@ -18,6 +18,19 @@ def read(*extra_lines, **changes):
     return read_run(write_control(*extra_lines, **changes), Overrides())[0]
 
 
+def test_a_model_without_any_mass_is_refused():
+    model = spring_chain()
+    model.beads.masses[:] = 0
+    cg.save(model, "molecule.sxml")
+    with pytest.raises(cg.InputError, match=r"input\.ctl:1: every bead .* has a mass of 0"):
+        read()
+
+
+def test_two_lists_for_one_term_are_refused():
+    with pytest.raises(cg.InputError, match=r"input\.ctl:9: replica_weights has a name twice"):
+        read(replica_temperatures="300,320", replica_weights="HARM:1,0.9;HARM:1,0.5")
+
+
 def test_keywords_become_settings(caplog):
     settings = read(T_sim=250, freqTranRot=10, number_of_processors=1, number_of_steps="1e10")
     assert settings.dynamics == Langevin(step_size=0.02, temperature=300, friction=2)

@@ -1,44 +1,36 @@
-"""The defaults that the keyword reference prints are those that a run takes."""
+"""A control file's defaults come from the table of keywords, and are those of Python too."""
 
-import re
-from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
-import openmm_cg as cg
+from openmm_cg.formats.redmd.control import ControlFile
 from openmm_cg.formats.redmd.keywords import KEYWORDS
+from openmm_cg.formats.redmd.methods import read_minimiser
 from openmm_cg.formats.runs import read_run
+from openmm_cg.integrators import WATER_VISCOSITY, Lanczos
 from openmm_cg.simulation import Overrides
-from support.runs import NVE, spring_chain, write_control
-
-BD = {"langevin": None, "gamma": None, "BD": "yes", "hradius": 2}
-# The changes to the usual file that turn on each switch which a keyword needs.
-TURNED_ON = {
-    "NVE": NVE,
-    "BD": BD,
-    "hydrodynamics": BD | {"hydrodynamics": "yes"},
-    "MC": {"langevin": None, "gamma": None, "MC": "yes"},
-    "replica_temperatures": {"replica_temperatures": "300,320"},
-}
+from openmm_cg.simulation.minimisation import Minimiser
+from support.runs import write_control
 
 
-def settings(changes):
-    runs = read_run(write_control(**changes), Overrides())
-    text = repr([replace(run, outputs=(), model=None) for run in runs])
-    outputs = [(out.path, out.period) for run in runs for out in run.outputs]
-    return re.sub(r" at 0x\w+", "", text), outputs
-
-
-@pytest.mark.parametrize(
-    "keyword",
-    [each for each in KEYWORDS if each.default not in (None, "no")],
-    ids=lambda keyword: keyword.name,
-)
-def test_writing_the_default_changes_nothing(keyword, tmp_path, monkeypatch):
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    changes = {}
-    for switch in keyword.needs[:1]:
-        changes = TURNED_ON.get(switch, {switch: "yes"})
-        if switch in ("shake", "rattle"):
-            cg.save(spring_chain(rigid=True), "molecule.sxml")
-    assert settings(changes | {keyword.name: keyword.default}) == settings(changes)
+
+
+def test_a_keyword_that_is_left_out_has_the_default_that_the_reference_prints():
+    defaults = {each.name: each.default for each in KEYWORDS if each.default is not None}
+    Path("full.ctl").write_text("".join(f"{name} {word}\n" for name, word in defaults.items()))
+    Path("bare.ctl").write_text("xml molecule.sxml\n")
+    full, bare = ControlFile(Path("full.ctl")), ControlFile(Path("bare.ctl"))
+    assert list(map(bare.get, defaults)) == list(map(full.get, defaults))
+    assert (bare.get("exchange_freq"), bare.get("restart"), bare.get("dt")) == (1000, False, None)
+
+
+def test_a_control_file_and_python_have_the_same_defaults():
+    path = write_control(langevin=None, gamma=None, BD="yes", hradius=2, hydrodynamics="yes")
+    (settings,) = read_run(path, Overrides())
+    assert settings.dynamics.viscosity == WATER_VISCOSITY
+    assert settings.dynamics.noise == Lanczos()
+    assert read_minimiser(ControlFile(path)) == Minimiser()

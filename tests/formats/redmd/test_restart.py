@@ -1,9 +1,11 @@
+import os
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from openmm_cg.cli import main
+from openmm_cg.formats.redmd.control import ControlFile
 from support.runs import MASSES, NVE, run_control, xyz_frames
 
 KEYWORDS = {"restart": "yes", "restartfreq": 15, "xyz_file": "run.xyz", "xyzfreq": 10}
@@ -38,8 +40,15 @@ def test_the_restart_file_continues_the_run_and_keeps_the_earlier_output(scheme)
     assert "step 50" in Path("restart.inp").read_text()
 
 
-def test_files_of_different_steps_are_refused_but_do_not_stop_a_resume(capsys):
-    assert run_control(**KEYWORDS) == 0
+@pytest.mark.parametrize("name", ['the "long" run.xyz', "a\u00a0b.xyz"])
+def test_the_restart_file_quotes_any_name(name):
+    assert run_control(**KEYWORDS | {"xyz_file": f"'{name}'"}) == 0
+    assert ControlFile(Path("restart.inp")).get("xyz_file") == Path(name)
+
+
+@pytest.mark.parametrize("first_output", [{}, {"out_file": os.devnull, "outfreq": 10}])
+def test_files_of_different_steps_are_refused_but_do_not_stop_a_resume(first_output, capsys):
+    assert run_control(**KEYWORDS, **first_output) == 0
     command = ["run", "restart.inp", "--platform", "Reference"]
     assert main([*command, "--steps", "30"]) == 0
     Path("restart.mom").write_text(Path("restart.mom").read_text().replace("30", "15", 1))
