@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from openmm_cg.builders.parameters import Option, convert
-from openmm_cg.common.errors import InputError, unknown
+from openmm_cg.common.errors import InputError, placed_at, unknown
 from openmm_cg.common.lines import contradiction, known_spelling
 from openmm_cg.common.text import PathLike
 from openmm_cg.common.xml import Element, line_of, read_xml
@@ -55,9 +55,7 @@ def _statement(name: str, element: Element) -> str:
 
 def value_of(element: Element, option: Option, path: PathLike) -> Any:
     """The enclosed value, as builders use it."""
-    try:
+    with placed_at(path, line_of(element)):
         if len(element):
             raise InputError(f"{element.tag} holds other tags", "Enclose only its value.")
         return convert(str(element.tag), (element.text or "").strip(), option)
-    except InputError as error:
-        raise error.at(path, line_of(element)) from None

@@ -10,7 +10,7 @@ import numpy as np
 
 from openmm_cg.common import limits
 from openmm_cg.common.arrays import Floats, Ints, Strings
-from openmm_cg.common.errors import InputError
+from openmm_cg.common.errors import InputError, placed_at
 from openmm_cg.common.text import PathLike, parse_float, parse_int
 from openmm_cg.common.xml import discard, line_of, xml_events
 
@@ -33,10 +33,10 @@ class Category:
     """Columns of text, with "" for a missing value. Items are in lower case, without brackets."""
 
     name: str
+    source: PathLike
     size: int = 0
     columns: dict[str, Strings] = field(default_factory=dict)
     lines: list[int] = field(default_factory=list)  # of each row, if known
-    source: PathLike | None = None
 
     def fill(self, item: str, values: list[str]) -> None:
         # Lists of chains and free text are long, but only in categories of few rows.
@@ -44,7 +44,8 @@ class Category:
         if longest > limits.NAME_LENGTH and longest * self.size > 64 * limits.MIB:
             problem = f"a value of {item} in {self.name} has {longest:,} characters"
             raise InputError(problem, "Look for a quote that is left open.", self.source)
-        self.columns[item] = np.array(values, dtype=str)
+        # Told the width, NumPy takes half the time.
+        self.columns[item] = np.array(values, dtype=f"U{longest}")
 
     def has(self, item: str) -> bool:
         return item in self.columns and bool((self.columns[item] != "").any())
@@ -80,11 +81,8 @@ class Category:
         """The slow way, which can say where a number is bad."""
         values = []
         for row, word in enumerate(words.tolist()):
-            try:
+            with placed_at(self.source, self.lines[row] if self.lines else None):
                 values.append(parse(word, f"{item} in row {row + 1} of {self.name}"))
-            except InputError as error:
-                line = self.lines[row] if self.lines else None
-                raise InputError(error.problem, error.remedy, self.source, line) from None
         return values
 
 
@@ -107,7 +105,7 @@ def read_mmcif(text: str, source: str) -> Categories:
             source,
             int(place[1]) if place else None,
         ) from None
-    categories = {name: Category(name, source=source) for name in _USED}
+    categories = {name: Category(name, source) for name in _USED}
     block = next((b for b in document if _table(b, "atom_site")), None)
     if block is None:
         return categories
@@ -136,7 +134,7 @@ def _table(block: gemmi.cif.Block, category: str) -> gemmi.cif.Table:
 
 def read_pdbml(source: str) -> Categories:
     """The categories that we use, whatever the version of the schema."""
-    categories = {name: Category(name, source=source) for name in _USED}
+    categories = {name: Category(name, source) for name in _USED}
     columns: dict[str, dict[str, list[str]]] = {name: defaultdict(list) for name in _USED}
     depth = 0
     for event, element in xml_events(source):

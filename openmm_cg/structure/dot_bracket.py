@@ -7,7 +7,7 @@ from string import ascii_lowercase, ascii_uppercase
 import numpy as np
 
 from openmm_cg.common.arrays import Ints
-from openmm_cg.common.errors import InputError
+from openmm_cg.common.errors import InputError, placed_at
 from openmm_cg.common.lines import numbered_lines
 from openmm_cg.common.text import PathLike, parse_float, read_text
 
@@ -36,10 +36,8 @@ def read_dot_brackets(path: PathLike) -> list[Fold]:
     for number, line in numbered_lines(read_text(path), "#"):
         if not (folds or _STRUCTURE.match(line)):
             continue
-        try:
+        with placed_at(path, number):
             folds.append(_fold(line, number))
-        except InputError as error:
-            raise error.at(path, number) from None
     if not folds:
         raise InputError(
             "no line holds a secondary structure",

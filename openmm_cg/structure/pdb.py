@@ -19,6 +19,8 @@ from openmm_cg.structure.entry import Entry, Records, serial_numbers
 from openmm_cg.structure.pdb_header import HEADER_RECORDS, with_header
 from openmm_cg.structure.report import warn
 
+logger = logging.getLogger(__name__)
+
 _REDMD_RECORDS = ("HELI", "COIL", "TAIL")
 _ATOM_RECORD = re.compile(r"HETATM|ATOM(?![A-Z])|(HELI|COIL|TAIL)(?![A-Z])")
 _MISNAMED_ATOM = re.compile(
@@ -77,14 +79,15 @@ def read_pdb(text: str, source: str) -> Entry:
 
 def _first_model(text: str) -> _FirstModel:
     model = _FirstModel()
-    section, has_ended = 0, False
-    for number, line in enumerate(
-        text.replace("\xa0", " ").replace("\0", " ").split("\n"), start=1
-    ):
+    section = 0
+    has_ended = False  # by END or MODEL, so that the next atom starts another model
+    lines = text.replace("\xa0", " ").replace("\0", " ").split("\n")
+    for number, line in enumerate(lines, start=1):
         line = _standard_form(line)
         if _ATOM_RECORD.match(line):
-            model.model_count += has_ended
-            has_ended = False
+            if has_ended:
+                model.model_count += 1
+                has_ended = False
             if model.model_count == 1:
                 model.atoms.append(line)
                 model.lines.append(number)
@@ -105,6 +108,7 @@ def _first_model(text: str) -> _FirstModel:
 
 
 def _standard_form(line: str) -> str:
+    """Without indentation, with the record's name in upper case, and with tabs as blanks."""
     line = line.strip()
     if not line[:6].isupper() and (name := _RECORD_NAME.match(line)):
         line = name[0].upper() + line[name.end() :]
@@ -126,7 +130,7 @@ def _check_ending(text: str, model: _FirstModel, source: str) -> None:
             text.count("\n") + 1,
         )
     if text.startswith("HEADER") and "\nSEQRES" in text and "\nEND" not in text:
-        logging.getLogger(__name__).warning("%s: no END record; is the file cut short?", source)
+        logger.warning("%s: no END record; is the file cut short?", source)
 
 
 def _is_whole_pqr(line: str, first_line: str) -> bool:

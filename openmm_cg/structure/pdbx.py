@@ -132,16 +132,17 @@ def _helices(categories: Categories, records: Records) -> list[Helix] | None:
 def _base_pairs(table: Category, atoms: Category, records: Records) -> list[ListedPair]:
     if not table.size:
         return []
-    firsts, seconds = (_residue_ids(table, end, atoms, records) for end in "ij")
+    partners = _ends(table, ("i", "j"), atoms, records)
     joins_copies = table.text("i_symmetry") != table.text("j_symmetry")
     models, families = table.text("model_number"), table.text("hbond_type_12")
     return [
-        ListedPair(firsts[row], seconds[row], joins_copies[row], _whole(families[row]))
+        ListedPair(*partners[row], joins_copies[row], _whole(families[row]))
         for row in np.flatnonzero(models == models[0])
     ]
 
 
 def _whole(word: str) -> int:
+    """0 for a word that is no number, such as the blank of a missing value."""
     return int(word) if word.isdecimal() and len(word) < 10 else 0
 
 

@@ -41,19 +41,24 @@ def read_structure(
     source = os.fspath(path)
     with placed_at(source):
         structure = structure_of(read_entry(source), source, assembly)
-    bases = structure.atoms.names[structure.residues.is_nucleotide[structure.atoms.residues]]
-    if len(bases) and "N1" not in bases and not (pairs_are_given or len(structure.base_pairs)):
+    if not pairs_are_given and _cannot_show_pairs(structure):
         logger.warning("%s: no base pairs: the file has no table of them and no bases", source)
     return structure
+
+
+def _cannot_show_pairs(structure: Structure) -> bool:
+    """Whether its nucleotides are a bare backbone. Every base has an N1."""
+    names = structure.atoms.names[structure.residues.is_nucleotide[structure.atoms.residues]]
+    return len(names) > 0 and "N1" not in names and not len(structure.base_pairs)
 
 
 def read_entry(source: str) -> Entry:
     """What a file of any format says, with its ligands and its own names."""
     with placed_at(source):
         entry = _parsed(source)
-    sizes = np.abs(entry.records.positions).max(axis=1)
-    with placed_at(source, int(entry.records.lines[sizes.argmax()]) or None):
-        check_coordinates(entry.records.positions[sizes.argmax()])
+    farthest = np.abs(entry.records.positions).max(axis=1).argmax()
+    with placed_at(source, int(entry.records.lines[farthest]) or None):
+        check_coordinates(entry.records.positions[farthest])
     return entry
 
 
@@ -65,7 +70,7 @@ def warn_of_later_models(entry: Entry, source: PathLike) -> None:
 def _parsed(source: str) -> Entry:
     text = read_text(source)
     if _XML.match(text):
-        del text
+        del text  # PDBML is large, and is read again as a stream.
         return interpret(read_pdbml(source))
     if _CIF.match(text):
         return interpret(read_mmcif(text, source))
@@ -73,6 +78,7 @@ def _parsed(source: str) -> Entry:
 
 
 def structure_of(entry: Entry, source: str, assembly: str | None = None) -> Structure:
+    """The polymers of an entry, or of one of its assemblies."""
     placements = None if assembly is None else placements_of(str(assembly), entry.assemblies)
     warn_of_later_models(entry, source)
     monomers, records, owners = select_polymers(entry, source)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from openmm_cg.common.arrays import Ints
-from openmm_cg.common.errors import InputError
+from openmm_cg.common.errors import InputError, placed_at
 from openmm_cg.common.text import PathLike, read_text
 from openmm_cg.structure.tables import Residues
 
@@ -55,19 +55,26 @@ def read_rnaview(path: PathLike, residues: Residues) -> list[Contact]:
     nucleotides = np.flatnonzero(residues.is_nucleotide)
     contacts = []
     for number, line in enumerate(lines[start : marks.index(end, start)], start=start + 1):
-        row = _ROW.fullmatch(line)
-        try:
-            if line and not row:
-                raise InputError("this is not a base pair as RNAView writes it", "Run it again.")
-            if row and row["edges"]:
-                first, second = (_residue(row, side, residues, nucleotides) for side in (1, 2))
-                is_cis, is_pair = row["orientation"].lower() == "cis", "!" not in row["remarks"]
-                contacts.append(
-                    Contact((first, second), row["bases"], row["edges"], is_cis, is_pair)
-                )
-        except InputError as error:
-            raise error.at(path, number) from None
+        with placed_at(path, number):
+            if line and (contact := _contact(line, residues, nucleotides)):
+                contacts.append(contact)
     return contacts
+
+
+def _contact(line: str, residues: Residues, nucleotides: Ints) -> Contact | None:
+    row = _ROW.fullmatch(line)
+    if not row:
+        raise InputError("this is not a base pair as RNAView writes it", "Run it again.")
+    if not row["edges"]:
+        return None
+    first, second = (_residue(row, side, residues, nucleotides) for side in (1, 2))
+    return Contact(
+        residues=(first, second),
+        bases=row["bases"],
+        edges=row["edges"],
+        is_cis=row["orientation"].lower() == "cis",
+        is_base_pair="!" not in row["remarks"],
+    )
 
 
 def _residue(row: re.Match[str], side: int, residues: Residues, nucleotides: Ints) -> int:

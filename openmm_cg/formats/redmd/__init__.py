@@ -1,1 +1,1 @@
-"""The files of RedMD: models (.sxml), control files and output."""
+"""The files of RedMD: control files, models (.sxml), topologies (.txml) and those of its tools."""

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from openmm_cg.builders.parameters import Option
 from openmm_cg.builders.settings_file import children, read_root, value_of
-from openmm_cg.common.errors import InputError
+from openmm_cg.common.errors import placed_at
 from openmm_cg.common.text import PathLike, find_input
 from openmm_cg.common.xml import line_of
 
@@ -16,8 +16,6 @@ def read_conffile(path: PathLike, options: Mapping[str, Option]) -> dict[str, st
         value_of(element, options[name], path)
         settings[name] = (element.text or "").strip()
         if options[name].get("kind") == "file":
-            try:
+            with placed_at(path, line_of(element)):
                 settings[name] = str(find_input(settings[name], path))
-            except InputError as error:
-                raise error.at(path, line_of(element)) from None
     return settings

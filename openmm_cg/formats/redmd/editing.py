@@ -32,7 +32,8 @@ _ENCODING = re.compile(rf"\A(\s*<\?xml[^>]*encoding\s*=\s*)(?:{_VALUE})")
 
 def find_nodes(path: PathLike, tag: str | None) -> Iterator[Node]:
     """The tags of one name, of which there must be some; or all tags."""
-    seen, tag = set(), tag and tag.upper()
+    tag = tag and tag.upper()
+    seen = set()
     for node in read_nodes(path):
         seen.add(node.tag)
         if tag in (None, node.tag):

@@ -44,10 +44,8 @@ def read_gnm_settings(path: Path) -> GnmSettings:
     if root.tag.lower() != "gnmconfigdata":
         raise unknown("root element", str(root.tag), ["GNMConfigData"], path, line_of(root))
     elements = _children(path, root, _REQUIRED, (*_OUTPUTS, "tempFactor"))
-    try:
+    with placed_at(path, line_of(elements["PDB"])):
         structure = find_input(_file_name(elements["PDB"]), path)
-    except InputError as error:
-        raise error.at(path, line_of(elements["PDB"])) from None
     outputs = {tag: Path(_file_name(elements[tag])) for tag in _OUTPUTS if tag in elements}
     cutoff = _number(path, elements["cutoff"]) * ANGSTROM
     noncovalent = _number(path, elements["noncovalentParam"])
@@ -109,11 +107,13 @@ def _connected_network(settings: GnmSettings) -> Network:
 def _children(
     path: Path, parent: Element, required: Collection[str], optional: Collection[str] = ()
 ) -> dict[str, Element]:
+    """The elements inside `parent`, by our spelling of their tags, with their form checked."""
+    known = [*required, *optional]
     children: dict[str, Element] = {}
     if required:
         refuse_stray_text(parent, path)
     for child in parent:
-        tag, line = known_spelling(child.tag, known := [*required, *optional]), line_of(child)
+        tag, line = known_spelling(child.tag, known), line_of(child)
         if tag is None:
             raise unknown(f"element of <{parent.tag}>", child.tag, known, path, line)
         if (earlier := children.setdefault(tag, child)) is not child:
@@ -126,7 +126,7 @@ def _children(
         if attributes and not _file_name(child):
             raise InputError(f"<{tag}> names no file", 'Add fileName="…".', path, line)
         if tag != "tempFactor":
-            _children(path, child, ())
+            _children(path, child, ())  # Refuses any.
     for tag in required:
         if tag not in children:
             raise InputError(f"<{parent.tag}> has no <{tag}>", "Add it.", path, line_of(parent))
@@ -150,10 +150,8 @@ def _file_name(element: Element) -> str:
 
 
 def _number(path: Path, element: Element, *, whole: bool = False) -> float:
-    try:
+    with placed_at(path, line_of(element)):
         value = (parse_int if whole else parse_float)(element.text or "", f"<{element.tag}>")
         if value < 0:
             raise InputError(f"<{element.tag}> cannot be {value}", "Give zero or more.")
-    except InputError as error:
-        raise error.at(path, line_of(element)) from None
     return value

@@ -5,7 +5,7 @@ import logging
 import numpy as np
 
 from openmm_cg.common.arrays import Floats
-from openmm_cg.common.errors import InputError
+from openmm_cg.common.errors import InputError, placed_at
 from openmm_cg.common.lines import read_rows
 from openmm_cg.common.text import PathLike, parse_float
 from openmm_cg.common.units import ANGSTROM, KCAL
@@ -38,16 +38,12 @@ def pot_text(table: Tabulated) -> str:
 def _rows(path: PathLike) -> tuple[list[int], Floats]:
     rows = {}
     for line, words in read_rows(path, "#"):
-        if len(words) != len(_COLUMNS):
-            raise InputError(
-                f"the row has {len(words)} columns", "Give r, E and dE/dr.", path, line
-            )
-        try:
+        with placed_at(path, line):
+            if len(words) != len(_COLUMNS):
+                raise InputError(f"the row has {len(words)} columns", "Give r, E and dE/dr.")
             rows[line] = list(map(parse_float, words, _COLUMNS))
             if max(map(abs, rows[line])) > _LARGEST:
                 raise InputError(f"a number is beyond {_LARGEST:g}", "Start the table further out.")
-        except InputError as error:
-            raise error.at(path, line) from None
     if len(rows) < 2:
         raise InputError("the table has fewer than two rows", "Add rows of r, E and dE/dr.", path)
     return list(rows), np.array(list(rows.values()))

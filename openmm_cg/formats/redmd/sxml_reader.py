@@ -43,6 +43,7 @@ def read_sxml(path: PathLike) -> Model:
                 reader.end(element)
         return reader.model()
     except InputError as error:
+        # Finding the line reads the file again, so it waits until an error needs it.
         if error.path is not None:
             raise
         raise error.at(path, line_of_tag(path, reader.place)) from None
@@ -71,13 +72,13 @@ class _Reader:
         self.atoms = AtomTable()
         self.forms = Forms(path)
         self.listed: dict[tuple[Tag, str | None, bool], ListedTable] = {}
-        self.pairs: PairTable
+        self.pairs: PairTable  # of the latest nonbonded tag
         self.nonbonded: list[tuple[_Scope, PairTable | SphereTag]] = []
         self.molecule = 0
         # An id gets a slot when it is first met, and the slot a bead when its ATOM is.
         self.slots: dict[str, int] = {}
         self.bead_of_slot: list[int] = []
-        self.awaited: dict[str, int] = {}
+        self.awaited: dict[str, int] = {}  # ids without an ATOM yet, and the tag that named each
 
     def start(self, element: Element) -> None:
         self.opened = self.place = self.opened + 1

@@ -2,7 +2,6 @@
 
 import gzip
 import hashlib
-import os
 import re
 from collections.abc import Iterable, Iterator
 from itertools import combinations_with_replacement, groupby
@@ -12,8 +11,8 @@ from xml.sax.saxutils import escape, quoteattr
 import numpy as np
 
 from openmm_cg.common.arrays import Floats
-from openmm_cg.common.errors import InputError
-from openmm_cg.common.files import NO_ROOM, replacing
+from openmm_cg.common.errors import InputError, placed_at
+from openmm_cg.common.files import NO_ROOM, replace_file, replacing
 from openmm_cg.common.text import PathLike
 from openmm_cg.common.units import ANGSTROM
 from openmm_cg.formats.redmd.sxml_forms import form_for
@@ -39,12 +38,11 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 
 def write_sxml(model: Model, path: PathLike) -> None:
     try:
-        _check_beads(model.beads)
-        with replacing(Path(path)) as draft:
-            _write(draft, _document(model), compress=Path(path).suffix.lower() == ".gz")
-            _write_tables(model, Path(path).parent)
-    except InputError as error:
-        raise error.at(path) from None
+        with placed_at(path):
+            _check_beads(model.beads)
+            with replacing(Path(path)) as draft:
+                _write(draft, _document(model), compress=Path(path).suffix.lower() == ".gz")
+                _write_tables(model, Path(path).parent)
     except OSError as error:
         if error.errno in NO_ROOM:
             raise
@@ -56,8 +54,7 @@ def write_sxml(model: Model, path: PathLike) -> None:
 def _write_tables(model: Model, folder: Path) -> None:
     for term in model.terms.values():
         if isinstance(term.potential, Tabulated) and len(term):
-            with replacing(folder / _table_name(term.potential)) as draft:
-                _write(draft, [pot_text(term.potential)], compress=False)
+            replace_file(folder / _table_name(term.potential), pot_text(term.potential).encode())
 
 
 def _table_name(table: Tabulated) -> str:
@@ -72,8 +69,6 @@ def _write(path: Path, lines: Iterable[str], compress: bool) -> None:
         else path.open("w", encoding="utf-8")
     ) as file:
         file.writelines(lines)
-    with path.open("rb+") as written:
-        os.fsync(written.fileno())
 
 
 def _document(model: Model) -> Iterator[str]:

@@ -77,7 +77,7 @@ def read_txml(path: PathLike) -> Structure:
 def _checked(node: Node) -> Node:
     if node.tag not in _TAGS:
         raise unknown("tag of a topology", node.tag, _TAGS, node.path, node.line)
-    for name in node.own.keys() - TOPOLOGY_ATTRIBUTES:
+    for name in sorted(node.own.keys() - TOPOLOGY_ATTRIBUTES):
         raise unknown(f"{node.tag} attribute", name, TOPOLOGY_ATTRIBUTES, node.path, node.line)
     version = _VERSION.fullmatch(node.own.get("label", ""))
     if version and int(version[1]) > FORMAT_VERSION:
