@@ -73,22 +73,33 @@ def _dispatch(
 ) -> "Model":
     from openmm_cg.structure import Structure, read_structure
 
-    module = import_module(f"{__name__}.{model}")
     if isinstance(source, Structure):
         if assembly is not None:
             remedy = "Choose the assembly when you read it."
             raise InputError("the structure is already read", remedy)
-    elif (sequence := read_sequence(source)) is None:
-        source = read_structure(source, assembly=assembly)
-    elif not hasattr(module, "build_from_sequence"):
-        problem = f"this is a sequence, and the {model} model needs coordinates"
-        raise InputError(problem, "Give a PDB, mmCIF, PDBML or PQR file.", source)
-    elif assembly is not None:
-        raise InputError("a sequence has no assemblies", "Leave the assembly out.", source)
-    else:
+        return _from_structure(source, model, parameters)
+    if (sequence := read_sequence(source)) is not None:
         with placed_at(source):
-            return cast("Model", module.build_from_sequence(sequence, parameters))
+            return _from_sequence(sequence, model, assembly, parameters)
+    structure = read_structure(source, assembly, pairs_are_given="secondary" in parameters)
+    return _from_structure(structure, model, parameters)
+
+
+def _from_structure(structure: "Structure", model: str, parameters: Parameters) -> "Model":
+    module = import_module(f"{__name__}.{model}")
     if not hasattr(module, "build"):
         problem = f"this is a structure, and the {model} model is built from a sequence"
-        raise InputError(problem, "Give a FASTA file, or the bare letters.", source.source)
-    return cast("Model", module.build(source, parameters))
+        raise InputError(problem, "Give a FASTA file, or the bare letters.", structure.source)
+    return cast("Model", module.build(structure, parameters))
+
+
+def _from_sequence(
+    sequence: str, model: str, assembly: str | None, parameters: Parameters
+) -> "Model":
+    module = import_module(f"{__name__}.{model}")
+    if not hasattr(module, "build_from_sequence"):
+        problem = f"this is a sequence, and the {model} model needs coordinates"
+        raise InputError(problem, "Give a PDB, mmCIF, PDBML or PQR file.")
+    if assembly is not None:
+        raise InputError("a sequence has no assemblies", "Leave the assembly out.")
+    return cast("Model", module.build_from_sequence(sequence, parameters))

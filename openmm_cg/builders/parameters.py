@@ -5,18 +5,27 @@ a switch `{value = false}`; a word `{value = "a", choices = ["a", "b"]}`; or `{k
 An amount may have `words` that stand for values.
 """
 
-import math
-import operator
 import os
 import tomllib
 from collections.abc import Mapping
-from functools import reduce
 from pathlib import Path
 from typing import Any
 
 from openmm_cg.common.errors import InputError, unknown
 from openmm_cg.common.text import PathLike, parse_float, read_text
-from openmm_cg.common.units import ANGSTROM, DEGREE, KCAL, Quantity
+from openmm_cg.common.units import (
+    ANGLE,
+    ANGSTROM,
+    CHARGE,
+    DEGREE,
+    ENERGY,
+    KCAL,
+    LENGTH,
+    MASS,
+    NUMBER,
+    Dimension,
+    Quantity,
+)
 
 Setting = str | float | bool | PathLike | Quantity
 # Options in OpenMM's units, a file's other tables as they stand, and under "given" the names of the
@@ -24,17 +33,17 @@ Setting = str | float | bool | PathLike | Quantity
 Parameters = Mapping[str, Any]
 Option = Mapping[str, Any]
 
-# Each unit's size in OpenMM's, and the name of that one in `openmm.unit`.
+# Each unit's size in OpenMM's, and its dimension. An energy is always per mole.
 _UNITS = {
-    "1": (1.0, "dimensionless"),
-    "Å": (ANGSTROM, "nanometer"),
-    "degree": (DEGREE, "radian"),
-    "rad": (1.0, "radian"),
-    "kcal": (KCAL, "kilojoule"),
-    "kJ": (1.0, "kilojoule"),
-    "mol": (1.0, "mole"),
-    "u": (1.0, "dalton"),
-    "e": (1.0, "elementary_charge"),
+    "1": (1.0, NUMBER),
+    "Å": (ANGSTROM, LENGTH),
+    "degree": (DEGREE, ANGLE),
+    "rad": (1.0, ANGLE),
+    "kcal": (KCAL, ENERGY),
+    "kJ": (1.0, ENERGY),
+    "mol": (1.0, NUMBER),
+    "u": (1.0, MASS),
+    "e": (1.0, CHARGE),
 }
 _POWERS = {"²": 2, "³": 3, "⁴": 4}
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -84,10 +93,10 @@ def _choice(name: str, value: Setting, choices: list[str]) -> str:
 def _amount(name: str, value: Setting, option: Option) -> float:
     unit = option["unit"]
     what = f"option {name}" if unit == "1" else f"option {name} (in {unit})"
+    size, dimension = _parsed_unit(unit)
     if hasattr(value, "value_in_unit"):
-        amount = parse_float(str(_in_openmm_units(value, unit, what)), what)
+        amount = _quantity(name, value, unit, dimension)
     else:
-        size = math.prod(_UNITS[symbol][0] ** power for symbol, power in _factors(unit))
         amount = parse_float(str(value), what) * size
     if option.get("signed"):
         return amount
@@ -98,19 +107,23 @@ def _amount(name: str, value: Setting, option: Option) -> float:
     return amount
 
 
-def _factors(unit: str) -> list[tuple[str, int]]:
-    """The symbols of a unit such as kJ/mol/Å², with their powers."""
-    return [
-        (word.rstrip("".join(_POWERS)), _POWERS.get(word[-1], 1) * (-1 if place else 1))
-        for place, word in enumerate(unit.split("/"))
-    ]
+def _parsed_unit(unit: str) -> tuple[float, Dimension]:
+    """The size in OpenMM's units and the dimension of a unit such as kJ/mol/Å²."""
+    size, dimension = 1.0, NUMBER
+    for place, word in enumerate(unit.split("/")):
+        own_size, own_dimension = _UNITS[word.rstrip("".join(_POWERS))]
+        power = _POWERS.get(word[-1], 1) * (-1 if place else 1)
+        size *= own_size**power
+        dimension *= own_dimension**power
+    return size, dimension
 
 
-def _in_openmm_units(value: Quantity, unit: str, what: str) -> Any:
-    import openmm.unit
+def _quantity(name: str, value: Quantity, unit: str, dimension: Dimension) -> float:
+    from openmm_cg.common.arguments import number
 
-    factors = [getattr(openmm.unit, _UNITS[symbol][1]) ** power for symbol, power in _factors(unit)]
-    wanted = reduce(operator.mul, factors)
-    if not value.unit.is_compatible(wanted):
-        raise InputError(f"{what} cannot be {value}", f"Give a quantity that converts to {unit}.")
-    return value.value_in_unit(wanted)
+    try:
+        return number(value, dimension, f"option {name}")
+    except InputError as error:
+        # Its remedy names OpenMM's unit, but here a plain number is in the option's own.
+        remedy = f"Give one finite quantity that converts to {unit}."
+        raise InputError(error.problem, remedy) from None

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from openmm_cg.builders import build
 from openmm_cg.builders.sequences import read_sequence
 from openmm_cg.common.errors import InputError
 from openmm_cg.structure import read_structure
@@ -242,3 +243,8 @@ def test_no_pairs_are_missed_where_they_are_given(folder, warnings):
     (folder / "trace").write_text(RNA)
     read_structure(folder / "trace", pairs_are_given=True)
     assert not warnings()
+    (folder / "fold").write_text("." * RNA.count("ATOM"))
+    build(folder / "trace", "rna", secondary=folder / "fold")
+    assert "no table of them" not in str(warnings())
+    build(folder / "trace", "rna")
+    assert "no table of them" in str(warnings())
