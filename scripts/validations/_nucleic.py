@@ -9,10 +9,11 @@ from openmm_cg.common.units import BOLTZMANN, plain
 TEMPERATURE = 300
 
 
-def sample(model, nanoseconds, frames, friction=2.0, step=0.02):
+def sample(model, nanoseconds, frames, friction=2.0, step=0.02, minimises=True):
     """Positions at equal intervals of Langevin dynamics, and the mean kinetic temperature."""
     simulation = seeded_simulation(model, cg.BBKIntegrator(TEMPERATURE, friction, step))
-    simulation.minimizeEnergy()
+    if minimises:
+        simulation.minimizeEnergy()
     simulation.context.setVelocitiesToTemperature(TEMPERATURE, 1)
     positions, kinetic = [], []
     for _ in range(frames):

@@ -24,7 +24,12 @@ def run(data):
     ]:
         model = cg.build(folder / f"{entry}.pdb.gz", name, **settings)
         crystal = model.beads.positions
-        frames, temperature = sample(model, STEPS * step / 1000, 100, step=step)
+        # With the equilibrium set, minimising straightens an angle of the tRNA, and the dihedrals
+        # beside it then blow the molecule apart in the first steps.
+        minimises = "equilibrium" not in label
+        frames, temperature = sample(
+            model, STEPS * step / 1000, 100, step=step, minimises=minimises
+        )
         frames = frames[50:]
         if name == "dna":
             helices = f"{held(model, frames):.1%} of base-pair wells held"
