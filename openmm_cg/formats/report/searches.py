@@ -15,13 +15,14 @@ from openmm_cg.common.units import ANGSTROM
 from openmm_cg.formats.report.energies import ENERGY
 from openmm_cg.formats.report.frames import Reel
 from openmm_cg.formats.report.motion import Comparison
-from openmm_cg.formats.report.stored import Choices, File, StoredRun
+from openmm_cg.formats.report.stored import Choices, StoredRun
 from openmm_cg.formats.report.tables import read_rows, whole_lines
 
 _MOST_CONFORMATIONS = 100_000
 _HISTORY_WIDTH = 11
 _TOTAL_COLUMN = 8
-# Above the lowest energy: so many times as far as the median, and so many kcal/mol.
+# A clash lies so many times further above the lowest energy than the median does, and at least
+# so many kcal/mol above it.
 _CLASH, _LEAST_CLASH = 20, 100.0
 _REMARK = re.compile(r"REMARK .* ENERGY (\S+)\n")
 
@@ -31,7 +32,7 @@ def add_search(run: StoredRun, _: Choices, report: Report) -> None:
         return
     if path := run.ending_in(".CSA.history"):
         report.add("Conformational space annealing", list(_annealing(path, report)))
-    if path := run.ending_in(".stat"):
+    for _file, path in run.found(run.of_kind("unres-energies")):
         report.add("Energies", list(_conformations(path, report)))
     if path := run.ending_in(f".out_{run.content['options'].get('model')}"):
         report.add("Map", list(_map(path)))
@@ -41,14 +42,24 @@ def add_search(run: StoredRun, _: Choices, report: Report) -> None:
 def add_conformations(run: StoredRun, choices: Choices, report: Report) -> None:
     if run.dialect != "UNRES" or run.stage:
         return
-    files = [File(file.name, "pdb") for file in run.files if file.name.endswith(".pdb")]
-    if not files:
+    if not (files := run.of_kind("pdb")):
         report.note("The record names no PDB file, so no structure is shown. PDBOUT asks for one.")
     for file, path in run.found(files):
-        remarks = filter(None, map(_REMARK.fullmatch, whole_lines(path)))
-        energies = np.array([float(remark[1]) for remark in remarks])
+        if not len(energies := _energies_of_models(path)):
+            report.note(f"{file.name} has no conformation yet.")
+            continue
         comparison = Comparison(run, choices, Reel(run, file, path))
         report.add("Structure", list(_structures(comparison, energies, report)))
+
+
+def _energies_of_models(path: Path) -> Floats:
+    """Of those in a PDB file that are written to their end."""
+    energies, count = [], 0
+    for line in whole_lines(path):
+        if remark := _REMARK.fullmatch(line):
+            energies.append(float(remark[1]))
+        count += line.startswith("ENDMDL")
+    return np.array(energies[:count])
 
 
 def _structures(comparison: Comparison, energies: Floats, report: Report) -> Iterator[Block]:
@@ -65,10 +76,12 @@ def _structures(comparison: Comparison, energies: Floats, report: Report) -> Ite
         rmsd = measure(best[None, reference.rows])[0] / ANGSTROM
         report.highlights["Its RMSD"] = f"{rmsd:.2f} Å"
     if len(energies) > 1:
-        chunks = [(measure(x[:, reference.rows]), energies[n]) for n, _, x in reel.chunks(report)]
-        deviations, shown = map(np.concatenate, zip(*chunks, strict=True))
-        shown, remark = _without_clashes(shown)
-        curve = Curve(deviations / ANGSTROM, shown, style="points")
+        chunks = [(n, measure(x[:, reference.rows])) for n, _, x in reel.chunks(report)]
+        numbers, deviations = map(np.concatenate, zip(*chunks, strict=True))
+        # A search that is still going may have added some since the energies were read.
+        is_known = numbers < len(energies)
+        shown, remark = _without_clashes(energies[numbers[is_known]])
+        curve = Curve(deviations[is_known] / ANGSTROM, shown, style="points")
         caption = f"The conformations in {reel.name}, against {reference.description}.{reel.remark}"
         yield Plot("Energy against RMSD", "RMSD [Å]", ENERGY, [curve], caption + remark)
 

@@ -15,13 +15,14 @@ from openmm_cg.model.internal import ABSENT
 
 logger = logging.getLogger(__name__)
 
-_GROUPS = {
+SITES_WITH = {
     "THETA": slice(2, None),
     "PHI": slice(3, None),
     "ALPH": slice(1, -1),
     "OMEG": slice(1, -1),
 }
-_BRIDGES_IN_FIRST_LINE, _BRIDGES_IN_LATER_LINES = 9, 11
+"""The sites whose angle of each kind is listed, in the order of the rows of `Internal.angles`."""
+BRIDGES_IN_FIRST_LINE, BRIDGES_IN_LATER_LINES = 9, 11
 # I5, F12.5 and I2, which may touch; or the same with blanks between them.
 _FIXED_HEADER = re.compile(
     r"(\d{1,5})\s*(-?\d{0,6}\.\d{5}|\S{1,8}E[+-]\d\d|\*{12})\s*(\d\d?)(?:\s.*)?"
@@ -33,7 +34,7 @@ def read_angles(records: Records, job: Job, whose: str) -> Floats:
     """The positions, with the bond lengths of the model as built."""
     groups = [
         records.numbers(len(range(len(job.sites))[span]), f"the angles {name} of {whose}")
-        for name, span in _GROUPS.items()
+        for name, span in SITES_WITH.items()
     ]
     return _place(job, groups)
 
@@ -52,7 +53,7 @@ def read_conformations(path: Path, job: Job) -> list[tuple[int, Floats]]:
         if bridges != len(job.disulfides):
             problem = f"conformation {number} has {bridges} disulfides, not {len(job.disulfides)}"
             raise records.error(problem, "List the same ones in the main input.")
-        for _ in range(_BRIDGES_IN_FIRST_LINE, bridges, _BRIDGES_IN_LATER_LINES):
+        for _ in range(BRIDGES_IN_FIRST_LINE, bridges, BRIDGES_IN_LATER_LINES):
             records.line("the rest of the disulfides")
         conformations.append((number, read_angles(records, job, f"conformation {number}")))
     if (job.sites.backbone[1:-1] == ABSENT).any():
@@ -62,6 +63,6 @@ def read_conformations(path: Path, job: Job) -> list[tuple[int, Floats]]:
 
 def _place(job: Job, groups: Sequence[Sequence[float]]) -> Floats:
     internal = job.sites.standard(job.built_positions)
-    for row, span, values in zip(internal.angles, _GROUPS.values(), groups, strict=True):
+    for row, span, values in zip(internal.angles, SITES_WITH.values(), groups, strict=True):
         row[span] = np.array(values) * DEGREE
     return job.sites.place(internal)

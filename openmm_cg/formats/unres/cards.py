@@ -92,7 +92,7 @@ class Records:
         """Place errors that have no place yet as `error` does."""
         return placed_at(self.path, self.line_number)
 
-    def line(self, what: str = "the next record") -> str:
+    def line(self, what: str) -> str:
         if self.line_number == self._last_line:
             raise self.error(f"the file ends before {what}", f"Add it. {_ORDER}")
         self.line_number += 1
@@ -128,11 +128,11 @@ class Records:
                     lines[name], words[name] = self.line_number, word
         return Card(keywords, given, lines, self.path, first_line)
 
-    def numbers(self, count: int, what: str = "the next record") -> list[float]:
+    def numbers(self, count: int, what: str) -> list[float]:
         """From a new line on, over as many as it takes. Words after the last are a comment."""
         return self._values(parse_bounded, count, what)
 
-    def integers(self, count: int, what: str = "the next record") -> list[int]:
+    def integers(self, count: int, what: str) -> list[int]:
         return self._values(parse_int, count, what)
 
     def counted(self, width: int, what: str) -> list[int]:

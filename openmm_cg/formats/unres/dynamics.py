@@ -4,14 +4,15 @@ import logging
 import math
 from dataclasses import dataclass, replace
 
-from openmm_cg.common.errors import placed_at
 from openmm_cg.common.files import check_destination
+from openmm_cg.common.limits import TRAJECTORIES, check_copies, check_count
 from openmm_cg.formats.unres import dynamics_states as states
 from openmm_cg.formats.unres.cards import Card, Records
 from openmm_cg.formats.unres.dynamics_cards import Ladder, read_ladder, read_md_card
 from openmm_cg.formats.unres.dynamics_methods import FreshVelocities, choose_method
 from openmm_cg.formats.unres.dynamics_output import TrajectoryStatWriter, TrajectoryXWriter
-from openmm_cg.formats.unres.dynamics_umbrellas import Umbrellas, UmbrellaSet, read_sets
+from openmm_cg.formats.unres.dynamics_sets import UmbrellaSet, read_sets
+from openmm_cg.formats.unres.dynamics_umbrellas import Umbrellas
 from openmm_cg.formats.unres.job import Job
 from openmm_cg.formats.unres.output import PdbWriter
 from openmm_cg.model import Model
@@ -31,6 +32,7 @@ from openmm_cg.simulation.ranks import current_ranks
 
 logger = logging.getLogger(__name__)
 
+# Umbrellas that never swap still meet, every NTWE steps or else so many, to note their energies.
 _MEETING_PERIOD = 1000
 
 
@@ -56,6 +58,13 @@ class MolecularDynamics:
     @property
     def weight_cards(self) -> int:
         return self.ladder.card["HREMD"] if self.ladder else 1
+
+    def check_size(self, beads: int) -> None:
+        """Every set of umbrellas, or card of weights, is run at every temperature."""
+        count = sum(self.ladder.counts) * self.weight_cards if self.ladder else 1
+        count *= sum(each.count for each in self.sets) or 1
+        check_count(count, TRAJECTORIES, "trajectories")
+        check_copies(count, beads, "trajectories")
 
     def carry_out(self, job: Job) -> RunSummary:
         umbrellas = self._umbrellas(job)
@@ -125,7 +134,7 @@ class MolecularDynamics:
         # Not half of --steps, which may change when the run is resumed.
         learning = self.card["MUCA_LEARN"] or self.card["NSTEP"] // 2
         temperatures = self.temperature, self.card["MUCA_TMAX"]
-        with placed_at(job.path, self.card.first_line):
+        with self.card.blame():
             return multicanonical_runs(
                 runs, temperatures, job.output("_MUCA"), self.card["NTWE"], learning
             )
@@ -141,7 +150,8 @@ class MolecularDynamics:
                 logger.info(
                     "No umbrella acts before step %d; give 'openmm-cg exchange' --discard %.3g "
                     "or more to leave that part out.",
-                    *(delay, math.ceil(1000 * delay / settings.steps) / 1000),
+                    delay,
+                    math.ceil(1000 * delay / settings.steps) / 1000,
                 )
             settings = replace(settings, protocols=(*settings.protocols, umbrellas.protocol(delay)))
             variants = [
@@ -177,7 +187,7 @@ class MolecularDynamics:
         is_alone = not settings.outputs
         announces = is_alone and number == 0
         if period and self.card["MDPDB"]:
-            writer, path = PdbWriter(job, has_topology=True), job.output(f"{stem}.pdb")
+            writer, path = PdbWriter(job), job.output(f"{stem}.pdb")
             outputs.append(Output(writer, path, period))
             outputs += topologies_beside([path], writer.sketch, announces=announces)
         elif period:

@@ -16,6 +16,8 @@ from openmm_cg.formats.unres.keywords import (
     positive,
 )
 
+THERMOSTATS = {"TBF", "LANG", "NOSEHOOVER96"}
+
 _FIXED_STEP = Refused("the time step is fixed", "Remove it, and lower DT if the run fails.")
 _BY_TERM = Refused("RESPA splits the forces by term, and not by distance")
 _NO_SURFACE = Refused("friction does not depend on the exposed surface")
@@ -150,7 +152,7 @@ def read_ladder(records: Records) -> Ladder:
 
 
 def _check_modes(card: Card, modes: set[str]) -> None:
-    baths = sorted(modes & {"TBF", "LANG", "NOSEHOOVER96"})
+    baths = sorted(modes & THERMOSTATS)
     card.one_of(*baths)
     for mode in sorted(modes & {"RE", "MUCA", "USAMPL"}):
         if not baths:

@@ -9,9 +9,10 @@ import numpy as np
 from openmm_cg.analysis.observables import radius_of_gyration
 from openmm_cg.common.units import AKMA_TIME, ANGSTROM, BOLTZMANN, KCAL
 from openmm_cg.formats.unres.cards import Card
+from openmm_cg.formats.unres.dynamics_cards import THERMOSTATS
 from openmm_cg.formats.unres.dynamics_umbrellas import Umbrellas
 from openmm_cg.formats.unres.job import Job
-from openmm_cg.formats.unres.output import Comparison, XWriter
+from openmm_cg.formats.unres.output import Comparison, x_text
 from openmm_cg.simulation import Frame, Writer
 
 
@@ -24,7 +25,7 @@ class _TrajectoryWriter(Writer):
     umbrellas: Umbrellas | None
 
     def _bath(self, frame: Frame) -> float:
-        has_bath = any(self.card[name] for name in ("TBF", "LANG", "NOSEHOOVER96"))
+        has_bath = any(self.card[name] for name in THERMOSTATS)
         return frame.variable("kT") / BOLTZMANN if has_bath else self.temperature
 
 
@@ -37,8 +38,8 @@ class TrajectoryXWriter(_TrajectoryWriter):
             reading = self.umbrellas.read(frame)
             energy = reading.q_energy + sum(reading.backbone_energies)
             values = reading.q_values + [each / KCAL for each in reading.backbone_energies]
-        state = frame.time / AKMA_TIME, frame.positions, frame.term_energies
-        return XWriter(self.job).text(*state, self._bath(frame), energy, values).encode()
+        state = frame.time, frame.positions, frame.term_energies
+        return x_text(self.job, *state, self._bath(frame), energy, values).encode()
 
 
 @dataclass(frozen=True, eq=False)

@@ -70,7 +70,7 @@ def neighbours(temperatures: int, variants: int, *, across_variants: bool) -> li
     states = range(temperatures * variants)
     along = [(state - 1, state) for state in states if state % temperatures]
     across = [(state - temperatures, state) for state in states[temperatures:]]
-    return along + across * across_variants
+    return along + across if across_variants else along
 
 
 def _second_order_factor(job: Job, temperature: float) -> float:

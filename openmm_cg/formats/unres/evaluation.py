@@ -5,18 +5,17 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
 
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import SimulationError
-from openmm_cg.common.files import make_room
 from openmm_cg.common.units import ANGSTROM, KCAL
-from openmm_cg.formats.unres import output
 from openmm_cg.formats.unres.job import Job
 from openmm_cg.formats.unres.minimiser import CardMinimiser
+from openmm_cg.formats.unres.output import Comparison
+from openmm_cg.formats.unres.results import Results, record_early_stop
 from openmm_cg.model.internal import ABSENT
 from openmm_cg.simulation import RunSummary, Simulation
 from openmm_cg.simulation.minimisation import Landscape
@@ -28,58 +27,6 @@ T = TypeVar("T")
 
 # Of WEIDIS, in the three minimisations of REGULAR.
 _SHARES = (1.0, 0.1, 0.0)
-
-
-class Results:
-    """The log, which is printed too, and the files of conformations."""
-
-    def __init__(self, job: Job, *, has_table: bool) -> None:
-        kinds = {
-            ".int": (output.IntWriter, True),
-            ".stat": (output.StatWriter, has_table),
-            ".pdb": (output.PdbWriter, job.control["PDBOUT"]),
-            ".mol2": (output.Mol2Writer, job.control["MOL2OUT"]),
-        }
-        self._job, self._count = job, 0
-        self._writers = {
-            self._path(end): kind(job) for end, (kind, is_on) in kinds.items() if is_on
-        }
-        self._log = job.output(f".out_{job.overrides.model}")
-        make_room([self._log, *self._writers], job.inputs)
-        self.say(f"# {job.title}")
-        self.say(
-            f"# The {job.overrides.model} model of openmm-cg, not UNRES. kcal/mol, Å, degrees."
-        )
-
-    def say(self, line: str) -> None:
-        print(line)
-        _append(self._log, f"{line}\n")
-
-    def add(self, number: int, positions: Floats, energies: output.Energies) -> None:
-        for path, writer in self._writers.items():
-            _append(path, writer.text(number, positions, energies))
-        self._count += 1
-
-    def describe(self, number: int, positions: Floats, energies: output.Energies) -> None:
-        """`add`, with every term in the log."""
-        self.add(number, positions, energies)
-        values = {name: energy / KCAL for name, energy in energies.items()}
-        values["ETOT"] = sum(values.values())
-        if (reference := self._job.reference) is not None:
-            values["RMS"] = output.Comparison(self._job, reference).rmsd(positions)
-        self.say(f"Conformation {number}")
-        for name, value in values.items():
-            self.say(f"  {name:<20}{value:18.6f}")
-
-    def summary(self) -> RunSummary:
-        counts = dict.fromkeys(self._writers, self._count)
-        return RunSummary(record_counts=counts, other_files=[self._log])
-
-    def _path(self, ending: str) -> Path:
-        """1l2y.inp usually starts from 1l2y.pdb, which must stay."""
-        path = self._job.output(ending)
-        is_taken = path.resolve() in {each.resolve() for each in self._job.inputs}
-        return self._job.output(f"_out{ending}") if is_taken else path
 
 
 class Serial(ABC):
@@ -112,7 +59,7 @@ class Evaluation(Serial):
 class Regularisation(Serial):
     def calculate(self, job: Job, simulation: Simulation, results: Results) -> None:
         positions, landscape = job.model.beads.positions, _Held(simulation, job)
-        comparison = output.Comparison(job, positions)
+        comparison = Comparison(job, positions)
         for share in _SHARES:
             weight = share * job.control["WEIDIS"]
             landscape.stiffness = weight * KCAL / ANGSTROM**2
@@ -170,10 +117,6 @@ def in_time(items: Iterable[T], job: Job) -> Iterator[T]:
     for count, item in enumerate(items):
         if count and time.monotonic() > deadline:
             logger.warning("TIMLIM ended the calculation after conformation %d.", count)
+            record_early_stop()
             return
         yield item
-
-
-def _append(path: Path, text: str) -> None:
-    with path.open("ab") as file:
-        file.write(text.encode())

@@ -7,9 +7,10 @@ import numpy as np
 
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.units import ANGSTROM, KCAL
-from openmm_cg.formats.unres.evaluation import Results, Serial, energies_at, minimised
+from openmm_cg.formats.unres.evaluation import Serial, energies_at, minimised
 from openmm_cg.formats.unres.job import Job
 from openmm_cg.formats.unres.maps import ANGLES
+from openmm_cg.formats.unres.results import Results
 from openmm_cg.model.internal import ABSENT
 from openmm_cg.simulation import Simulation
 from openmm_cg.simulation.minimisation import Landscape

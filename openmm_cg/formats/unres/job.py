@@ -1,6 +1,6 @@
 """All that a calculation needs, in OpenMM's units."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Protocol as Interface
@@ -20,8 +20,6 @@ from openmm_cg.structure import Structure
 
 
 class Calculation(Interface):
-    """One with an attribute `weight_cards` has that many cards of weights read for it."""
-
     def carry_out(self, job: "Job") -> RunSummary: ...
 
 
@@ -65,7 +63,7 @@ class Job:
         return Path(f"{self.prefix}{ending}")
 
     def bead(self, residue: int, *, side_chain: bool = False) -> int:
-        """A residue's CA, or its side chain if it has one. Place the error with `at`."""
+        """A residue's CA, or its side chain if it has one. Errors have no place yet."""
         if not 1 <= residue <= len(self.sites):
             remedy = f"Count from 1 to {len(self.sites)}, with the dummy end groups."
             raise InputError(f"there is no residue {residue}", remedy)
@@ -86,12 +84,17 @@ class Job:
     def random_conformation(self, rng: np.random.Generator) -> Floats:
         return self.sites.random(self.built_positions, rng, self.gamma_ranges)
 
-    def simulation(self, extra: Sequence[Protocol] = ()) -> Simulation:
+    def simulation(self) -> Simulation:
         """For energies and forces: the model with its restraints, at the starting positions."""
         return Simulation(
             self.model,
             openmm.VerletIntegrator(0.001),
             self.overrides.platform,
             threads=self.overrides.threads,
-            protocols=(*self.restraints, *extra),
+            protocols=self.restraints,
         )
+
+
+def prefix_of(path: Path) -> Path:
+    """x for x.inp or x.inp.gz: what the names of an input's other files begin with."""
+    return Path(Path(path.name.removesuffix(".gz")).stem)

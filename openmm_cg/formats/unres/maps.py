@@ -10,10 +10,12 @@ import numpy as np
 from openmm_cg.common.arrays import Bools, Floats
 from openmm_cg.common.limits import check_count
 from openmm_cg.common.units import DEGREE, KCAL
+from openmm_cg.formats.unres.angles import SITES_WITH
 from openmm_cg.formats.unres.cards import Card, Records
-from openmm_cg.formats.unres.evaluation import Results, Serial, energies_at, in_time, minimised
+from openmm_cg.formats.unres.evaluation import Serial, energies_at, in_time, minimised
 from openmm_cg.formats.unres.job import Job
 from openmm_cg.formats.unres.keywords import Keyword, Keywords, flag
+from openmm_cg.formats.unres.results import Results
 from openmm_cg.simulation import Simulation
 from openmm_cg.simulation.minimisation import Landscape
 
@@ -87,7 +89,8 @@ def _axis(card: Card, job: Job) -> _Axis:
     if missing := [name for name in _VALUES if name not in card]:
         raise card.error(f"the card lacks {', '.join(missing)}", "A map has no defaults.")
     row, first, last, count = ANGLES.index(kind), card["RES1"], card["RES2"], len(job.sites)
-    lowest, highest = (3, 4, 2, 2)[row], count - (kind in ("ALP", "OME"))
+    residues = range(1, count + 1)[list(SITES_WITH.values())[row]]
+    lowest, highest = residues.start, residues.stop - 1
     if not lowest <= first <= last <= highest:
         remedy = f"Give RES1 and RES2 in order, from {lowest} to {highest}."
         raise card.error(f"there is no {kind} of residues {first} to {last}", remedy)

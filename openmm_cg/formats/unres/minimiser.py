@@ -11,21 +11,11 @@ from openmm_cg.common.blas import one_blas_thread
 from openmm_cg.common.errors import SimulationError
 from openmm_cg.common.units import KCAL
 from openmm_cg.formats.unres.cards import Card
-from openmm_cg.formats.unres.keywords import (
-    Keywords,
-    Refused,
-    count,
-    flag,
-    not_negative,
-)
-from openmm_cg.model.internal import ALPHA, GAMMA, Sites
+from openmm_cg.formats.unres.keywords import Keywords, Refused, count, flag, not_negative
+from openmm_cg.model.internal import ALPHA, THETA, Sites
 from openmm_cg.simulation import Simulation
-from openmm_cg.simulation.minimisation import (
-    Landscape,
-    Minimiser,
-    Minimum,
-    positions_of,
-)
+from openmm_cg.simulation.minimisation import Landscape, Minimiser, Minimum
+from openmm_cg.simulation.queries import positions_of
 
 logger = logging.getLogger(__name__)
 
@@ -136,7 +126,8 @@ def create_minimiser(card: Card, control: Card, sites: Sites) -> CardMinimiser:
         if card["CART"]:
             raise card.error(f"CART frees all that {subset} would hold", "Keep one.", "CART")
         free[ALPHA:] = False
-        free[:GAMMA] &= subset == "BACK"
+        if subset == "PHI":
+            free[THETA] = False
     return CardMinimiser(
         sites=sites,
         free=None if card["CART"] else free,

@@ -4,13 +4,12 @@ import logging
 from collections import Counter
 from dataclasses import dataclass
 from importlib import import_module
-from itertools import groupby
 from typing import Any
 
 import gemmi
 import numpy as np
 
-from openmm_cg.builders import MODELS, build
+from openmm_cg.builders import MODELS, build, united
 from openmm_cg.builders.parameters import read_parameters
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.limits import check_count
@@ -46,7 +45,7 @@ def read_molecule(records: Records, control: Card, name: str) -> Molecule:
     sequence = "" if control["PDBSTART"] else _read_sequence(records, control["ONE_LETTER"])
     has_sites = control["UNRES_PDB"] or control["UNRES_PBD"]
     settings: dict[str, Any] = {"sitesAtCB": True} if has_sites and name == "united" else {}
-    chains = [chain for chain in sequence.split(_DUMMY) if chain]
+    chains = _chains(sequence)
     with records.blame():
         model = build(structure, name, **settings) if structure else _of_chains(chains, name)
         sites = Sites.of(model.beads)
@@ -59,13 +58,10 @@ def read_molecule(records: Records, control: Card, name: str) -> Molecule:
 
     disulfides = _read_disulfides(records, letters)
     if disulfides and name == "united":
-        from openmm_cg.builders import united
-
+        # The builder counts residues from 0, and without the dummies.
         places = np.cumsum(sites.backbone != ABSENT) - 1
-        pairs, parameters = (
-            places[np.array(disulfides) - 1].tolist(),
-            read_parameters(name, settings),
-        )
+        pairs = places[np.array(disulfides) - 1].tolist()
+        parameters = read_parameters(name, settings)
         with records.blame():
             if structure:
                 model = united.build(structure, parameters, pairs)
@@ -74,6 +70,10 @@ def read_molecule(records: Records, control: Card, name: str) -> Molecule:
     elif disulfides:
         logger.warning("The %s model has no term for disulfides, which add no energy.", name)
     return Molecule(model, sites, structure, disulfides)
+
+
+def _chains(sequence: str) -> list[str]:
+    return [chain for chain in sequence.split(_DUMMY) if chain]
 
 
 def _of_chains(chains: list[str], name: str) -> Model:
@@ -138,10 +138,7 @@ def _letters(beads: Beads, sites: Sites, structure: Structure | None) -> str:
 
 def _numbered_as(sequence: str, sites: Sites, letters: str) -> Sites:
     """The sites with the dummies that the input has."""
-    wanted, found = (
-        "/".join("".join(run) for is_dummy, run in groupby(text, _DUMMY.__eq__) if not is_dummy)
-        for text in (sequence, letters)
-    )
+    wanted, found = ("/".join(_chains(text)) for text in (sequence, letters))
     if wanted != found:
         raise InputError(
             f"the sequence is {wanted}, but the PDB file has {found}", "Make the two agree."

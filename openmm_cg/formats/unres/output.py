@@ -1,7 +1,4 @@
-"""Conformations in UNRES's formats (manual, section 9).
-
-Each writer has `text(number, positions, energies)`, in OpenMM's units, and serves a run too.
-"""
+"""Conformations in UNRES's formats (manual, section 9)."""
 
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
@@ -13,10 +10,11 @@ import numpy as np
 from openmm_cg.analysis.observables import native_pairs, rmsd
 from openmm_cg.common.arrays import Floats, Ints
 from openmm_cg.common.units import AKMA_TIME, ANGSTROM, DEGREE, KCAL
+from openmm_cg.formats.unres.angles import BRIDGES_IN_FIRST_LINE, BRIDGES_IN_LATER_LINES, SITES_WITH
 from openmm_cg.formats.unres.job import Job
 from openmm_cg.formats.unres.weights import keyword_of
 from openmm_cg.model import pair_keys
-from openmm_cg.model.internal import ABSENT, ALPHA, BETA, GAMMA, THETA
+from openmm_cg.model.internal import ABSENT
 from openmm_cg.model.structure_files import Sketch
 from openmm_cg.simulation import Frame, Writer
 
@@ -65,7 +63,8 @@ class ConformationWriter(Writer):
         self.job = job
 
     @abstractmethod
-    def text(self, number: int, positions: Floats, energies: Energies) -> str: ...
+    def text(self, number: int, positions: Floats, energies: Energies) -> str:
+        """Positions and energies are in OpenMM's units."""
 
     def record(self, frame: Frame) -> bytes:
         return self.text(frame.step, frame.positions, frame.term_energies).encode()
@@ -100,40 +99,14 @@ class IntWriter(ConformationWriter):
         bridges = [f" {first:3d}{second:3d}" for first, second in self.job.disulfides]
         energy = f"{_total(energies):12.5f}"
         energy = energy if len(energy) == 12 else f"{_total(energies):12.4E}"
-        lines = [f"{number % 100_000:5d}{energy}{len(bridges):2d}{''.join(bridges[:9])}\n"]
-        lines += [f"   {''.join(bridges[n : n + 11])}\n" for n in range(9, len(bridges), 11)]
+        first, later = BRIDGES_IN_FIRST_LINE, BRIDGES_IN_LATER_LINES
+        lines = [f"{number % 100_000:5d}{energy}{len(bridges):2d}{''.join(bridges[:first])}\n"]
+        for start in range(first, len(bridges), later):
+            lines.append(f"   {''.join(bridges[start : start + later])}\n")
         angles = self.job.sites.measure(positions).angles / DEGREE
-        groups = angles[THETA, 2:], angles[GAMMA, 3:], angles[ALPHA, 1:-1], angles[BETA, 1:-1]
-        return "".join(lines + [_rows(group, "{:10.4f}", 8) for group in groups])
-
-
-class XWriter(ConformationWriter):
-    """Sites and then side chains, dummies included, in Å (9.1.2)."""
-
-    kind = "unres-x"
-
-    def text(
-        self,
-        number: float,
-        positions: Floats,
-        energies: Energies,
-        temperature: float = 0.0,
-        restraint_energy: float = 0.0,
-        q_values: Sequence[float] = (),
-    ) -> str:
-        """`number` is the time in mtu, where there is one."""
-        head = [f"{number:.8E}", f"{_total(energies):.5E}", f"{restraint_energy / KCAL:.5E}"]
-        head += [f"{temperature:.3f}", str(len(self.job.disulfides))]
-        head += [f"{first} {second}" for first, second in self.job.disulfides]
-        head += [str(len(q_values)), *(f"{q:.4f}" for q in q_values)]
-        blocks = [
-            _rows(p.ravel() / ANGSTROM, " {:11.5f}", 10) for p in self.job.sites.trace(positions)
-        ]
-        return " ".join(head) + "\n" + "".join(blocks)
-
-    def record(self, frame: Frame) -> bytes:
-        time, bath = frame.time / AKMA_TIME, getattr(frame.dynamics, "temperature", 0.0)
-        return self.text(time, frame.positions, frame.term_energies, bath).encode()
+        for row, span in zip(angles, SITES_WITH.values(), strict=True):
+            lines.append(_rows(row[span], "{:10.4f}", 8))
+        return "".join(lines)
 
 
 class PdbWriter(ConformationWriter):
@@ -141,7 +114,7 @@ class PdbWriter(ConformationWriter):
 
     kind = "pdb"
 
-    def __init__(self, job: Job, *, has_topology: bool = False) -> None:
+    def __init__(self, job: Job) -> None:
         super().__init__(job)
         beads = job.model.beads
         counts = np.cumsum(beads.names == "CA")
@@ -149,8 +122,6 @@ class PdbWriter(ConformationWriter):
         numbers = counts - counts[starts][chains] + 1
         beads = replace(beads, residue_numbers=numbers, insertion_codes=np.full(len(beads), ""))
         self.sketch = Sketch(beads, np.array(_bonds(job), np.int64).reshape(-1, 2))
-        if not has_topology:
-            self.sketch.announce()
         letters = self.sketch.pdb_letters
         self._bridges = ""
         for serial, pair in enumerate(job.disulfides, start=1):
@@ -184,6 +155,24 @@ class Mol2Writer(ConformationWriter):
         roots = np.flatnonzero(beads.names == "CA")
         lines += [f"{residues[root]:6d} {labels[root]} {root + 1} RESIDUE" for root in roots]
         return "\n".join(lines) + "\n"
+
+
+def x_text(
+    job: Job,
+    time: float,
+    positions: Floats,
+    energies: Energies,
+    temperature: float = 0.0,
+    restraint_energy: float = 0.0,
+    q_values: Sequence[float] = (),
+) -> str:
+    """A frame of an .x file: sites and then side chains, dummies included, in Å (9.1.2)."""
+    head = [f"{time / AKMA_TIME:.8E}", f"{_total(energies):.5E}", f"{restraint_energy / KCAL:.5E}"]
+    head += [f"{temperature:.3f}", str(len(job.disulfides))]
+    head += [f"{first} {second}" for first, second in job.disulfides]
+    head += [str(len(q_values)), *(f"{q:.4f}" for q in q_values)]
+    blocks = [_rows(p.ravel() / ANGSTROM, " {:11.5f}", 10) for p in job.sites.trace(positions)]
+    return " ".join(head) + "\n" + "".join(blocks)
 
 
 def _bonds(job: Job) -> list[tuple[int, int]]:

@@ -1,6 +1,5 @@
 """The main input file, read in the order of section 8.1 of the UNRES manual."""
 
-import copy
 import logging
 from dataclasses import replace
 from pathlib import Path
@@ -9,20 +8,20 @@ import numpy as np
 
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError
-from openmm_cg.common.limits import TRAJECTORIES, check_copies, check_count
-from openmm_cg.common.units import DEGREE
 from openmm_cg.formats.unres import minimiser, weights
 from openmm_cg.formats.unres.angles import read_angles, read_conformations
 from openmm_cg.formats.unres.cards import Card, Records
 from openmm_cg.formats.unres.control import read_control
+from openmm_cg.formats.unres.dynamics import read_md
+from openmm_cg.formats.unres.dynamics_states import model_at
 from openmm_cg.formats.unres.evaluation import Evaluation, Regularisation
 from openmm_cg.formats.unres.gradient_check import GradientCheck
-from openmm_cg.formats.unres.job import Calculation, Job
+from openmm_cg.formats.unres.job import Calculation, Job, prefix_of
 from openmm_cg.formats.unres.maps import read_map
 from openmm_cg.formats.unres.molecule import PROTEIN_MODELS, read_molecule
+from openmm_cg.formats.unres.restraints import read_restraints
+from openmm_cg.formats.unres.search import read_search
 from openmm_cg.simulation import Overrides, RunSummary
-from openmm_cg.simulation.platforms import choose_platform
-from openmm_cg.simulation.record import current_record
 
 logger = logging.getLogger(__name__)
 
@@ -30,12 +29,6 @@ logger = logging.getLogger(__name__)
 def run_input(path: Path, overrides: Overrides) -> RunSummary:
     job, calculation = read_input(path, overrides)
     logger.info("The energies are those of our %s model, not of UNRES.", overrides.model)
-    if (record := current_record()) and not _has_dynamics(job.control):
-        record.note(
-            platform=choose_platform(overrides.platform, overrides.threads).name,
-            seed=job.seed,
-            settings={"control": job.control.given, "weights": job.weights.given},
-        )
     return calculation.carry_out(job)
 
 
@@ -47,15 +40,16 @@ def read_input(path: Path, overrides: Overrides) -> tuple[Job, Calculation]:
     limits = Card(minimiser.KEYWORDS, {}, {}, path, control.first_line)
     if control["MINIMIZE"]:
         limits = records.card(minimiser.KEYWORDS, "the minimiser's card")
-    calculation = _read_sampling(records, control)
+    dynamics = read_md(records, control) if _has_dynamics(control) else None
+    search = read_search(records, control)
     cards = [
-        records.card(weights.KEYWORDS, "the card of weights")
-        for _ in range(getattr(calculation, "weight_cards", 1))
+        weights.resolved(records.card(weights.KEYWORDS, "the card of weights"))
+        for _ in range(dynamics.weight_cards if dynamics else 1)
     ]
-    cards = [weights.resolved(card) for card in cards]
     molecule = read_molecule(records, control, name)
-    with control.blame():
-        _check_ensemble(calculation, len(molecule.model.beads))
+    if dynamics:
+        with control.blame():
+            dynamics.check_size(len(molecule.model.beads))
     for card in cards:
         weights.warn_of_idle_weights(card, molecule.model, control)
     built = molecule.model.beads.positions
@@ -76,19 +70,17 @@ def read_input(path: Path, overrides: Overrides) -> tuple[Job, Calculation]:
         minimiser=minimiser.create_minimiser(limits, control, molecule.sites),
         seed=abs(control["SEED"]),
         time_limit=60 * control["TIMLIM"],
-        prefix=Path(Path(path.name.removesuffix(".gz")).stem),
+        prefix=prefix_of(path),
         overrides=overrides,
         inputs=inputs,
     )
-    if control["RESCALE_MODE"] and not _has_dynamics(control):
-        from openmm_cg.formats.unres.dynamics_states import model_at
-
+    if control["RESCALE_MODE"] and not dynamics:
         job = replace(job, models=(model_at(job, control["T_BATH"]),))
-    job = _read_restraints(records, job)
+    job = read_restraints(records, job)
     start = _read_start(records, job)
     for model in job.models:
         model.positions = start
-    calculation = calculation or _read_other_calculation(records, job)
+    calculation = dynamics or search or _read_other_calculation(records, job)
     if not records.at_end:
         records.filled_line()
         remedy = "Remove it, or add the keyword that calls for it to the control card."
@@ -115,53 +107,6 @@ def _chosen_model(path: Path, overrides: Overrides) -> str:
 
 def _has_dynamics(control: Card) -> bool:
     return any(name in control for name in ("MD", "RE", "MUCA"))
-
-
-def _read_sampling(records: Records, control: Card) -> Calculation | None:
-    if control["CSA"] or control["MCM"]:
-        from openmm_cg.formats.unres import search
-
-        return (search.read_csa if control["CSA"] else search.read_mcm)(records, control)
-    if _has_dynamics(control):
-        from openmm_cg.formats.unres import dynamics
-
-        return dynamics.read_md(records, control)
-    return None
-
-
-def _check_ensemble(calculation: Calculation | None, beads: int) -> None:
-    """Every set of umbrellas, or card of weights, is run at every temperature."""
-    ladder, sets = getattr(calculation, "ladder", None), getattr(calculation, "sets", ())
-    count = sum(ladder.counts) * ladder.card["HREMD"] if ladder else 1
-    count *= sum(each.count for each in sets) or 1
-    check_count(count, TRAJECTORIES, "trajectories")
-    check_copies(count, beads, "trajectories")
-
-
-def _read_restraints(records: Records, job: Job) -> Job:
-    """And the reference's angles, which stand among them."""
-    from openmm_cg.formats.unres import restraints
-
-    control, second_look = job.control, copy.copy(records)
-    found = restraints.read_dihedral_restraints(records, job)
-    job = replace(job, gamma_ranges=_gamma_ranges(second_look))
-    distances = copy.copy(records)
-    if control["REFSTR"] and not control["PDBREF"]:
-        # Restraints on fragments come before the reference that they need: pass over them once.
-        restraints.read_distance_restraints(records, replace(job, reference=job.built_positions))
-        job = replace(job, reference=read_angles(records, job, "the reference"))
-        found += restraints.read_distance_restraints(distances, job)
-    else:
-        found += restraints.read_distance_restraints(records, job)
-    return replace(job, restraints=found + restraints.read_saxs(records, job))
-
-
-def _gamma_ranges(records: Records) -> dict[int, tuple[float, float]]:
-    """Random conformations keep to the dihedral restraints, even those that have no force."""
-    (count,) = records.integers(1)
-    records.numbers(min(count, 1))
-    rows = [records.numbers(3) for _ in range(count)]
-    return {int(n) - 1: ((mid - half) * DEGREE, (mid + half) * DEGREE) for n, mid, half in rows}
 
 
 def _read_start(records: Records, job: Job) -> Floats:

@@ -1,12 +1,16 @@
 """The records of restraints (UNRES manual, 8.1.12, 8.1.13 and 8.1.15)."""
 
+import copy
 import logging
-from typing import Any
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from openmm_cg.common.arrays import Ints
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.units import ANGSTROM, DEGREE, KCAL
+from openmm_cg.formats.unres.angles import read_angles
 from openmm_cg.formats.unres.cards import Card, Records
 from openmm_cg.formats.unres.job import Job
 from openmm_cg.formats.unres.keywords import Keyword, Keywords, positive
@@ -33,23 +37,55 @@ KEYWORDS: Keywords = {
 }
 
 
-def read_dihedral_restraints(records: Records, job: Job) -> tuple[Protocol, ...]:
+class _Dihedral(NamedTuple):
+    last_site: int
+    beads: Ints
+    centre: float
+    half_width: float
+    """Both in degrees."""
+
+
+def read_restraints(records: Records, job: Job) -> Job:
+    """The job with its restraints, and with the reference if its angles stand among them."""
+    dihedrals, gamma_ranges = _read_dihedrals(records, job)
+    at_distances = records
+    if job.control["REFSTR"] and not job.control["PDBREF"]:
+        # Restraints on fragments come before the reference that they need: pass over them once.
+        at_distances = copy.copy(records)
+        _read_distances(records, replace(job, reference=job.built_positions))
+        job = replace(job, reference=read_angles(records, job, "the reference"))
+    restraints = dihedrals + _read_distances(at_distances, job) + _read_saxs(records, job)
+    return replace(job, restraints=restraints, gamma_ranges=gamma_ranges)
+
+
+def _read_dihedrals(
+    records: Records, job: Job
+) -> tuple[tuple[Protocol, ...], dict[int, tuple[float, float]]]:
+    """And the ranges for random conformations, which keep even to those that have no force."""
     (count,) = records.integers(1, "the number of dihedral restraints")
     if count < 0:
         raise records.error(f"there cannot be {count} dihedral restraints", "Write 0 for none.")
     if not count:
-        return ()
+        return (), {}
     (stiffness,) = records.numbers(1, "FTORS")
     if stiffness < 0:
         raise records.error("FTORS is negative", "Give 0 or more.")
-    rows = [row for _ in range(count) if (row := _read_dihedral(records, job))]
-    if not rows:
-        return ()
-    quadruples, centres, half_widths = map(np.array, zip(*rows, strict=True))
-    return (DihedralRestraint(quadruples, centres, half_widths, stiffness * KCAL),)
+    rows = [_read_dihedral(records, job) for _ in range(count)]
+    ranges = {
+        row.last_site: (
+            (row.centre - row.half_width) * DEGREE,
+            (row.centre + row.half_width) * DEGREE,
+        )
+        for row in rows
+    }
+    if not (acting := [row for row in rows if ABSENT not in row.beads]):
+        return (), ranges
+    _, beads, centres, half_widths = map(np.array, zip(*acting, strict=True))
+    restraint = DihedralRestraint(beads, centres * DEGREE, half_widths * DEGREE, stiffness * KCAL)
+    return (restraint,), ranges
 
 
-def read_distance_restraints(records: Records, job: Job) -> tuple[Protocol, ...]:
+def _read_distances(records: Records, job: Job) -> tuple[Protocol, ...]:
     if not job.control["CONSTR_DIST"]:
         return ()
     card = records.card(KEYWORDS, "the card of distance restraints")
@@ -71,7 +107,7 @@ def read_distance_restraints(records: Records, job: Job) -> tuple[Protocol, ...]
     return tuple(restraints)
 
 
-def read_saxs(records: Records, job: Job) -> tuple[Protocol, ...]:
+def _read_saxs(records: Records, job: Job) -> tuple[Protocol, ...]:
     if not (count := job.control["NSAXS"]):
         return ()
     if count < 2:
@@ -92,7 +128,7 @@ def read_saxs(records: Records, job: Job) -> tuple[Protocol, ...]:
     return (SAXSRestraint(beads, distances * ANGSTROM, density, weight=weight),)
 
 
-def _read_dihedral(records: Records, job: Job) -> tuple[Any, ...] | None:
+def _read_dihedral(records: Records, job: Job) -> _Dihedral:
     number, centre, half_width = records.numbers(3, "a dihedral restraint")
     if number not in range(4, len(job.sites) + 1):
         raise records.error(
@@ -109,11 +145,10 @@ def _read_dihedral(records: Records, job: Job) -> tuple[Any, ...] | None:
             records.line_number,
             number,
         )
-        return None
-    return beads, centre * DEGREE, half_width * DEGREE
+    return _Dihedral(int(number) - 1, beads, centre, half_width)
 
 
-def _read_distance(records: Records, job: Job) -> tuple[Any, ...]:
+def _read_distance(records: Records, job: Job) -> tuple[list[int], float, float, float]:
     first, second, lower, upper, kind, stiffness = records.numbers(6, "a distance restraint")
     with records.blame():
         if first % 1 or second % 1 or kind % 1 or first == second:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from openmm_cg.common.units import DEGREE, KCAL
 from openmm_cg.formats.unres.cards import Card, Records, setting
+from openmm_cg.formats.unres.job import prefix_of
 from openmm_cg.formats.unres.search_csa import Csa
 from openmm_cg.formats.unres.search_keywords import CSA_KEYWORDS, MCM_KEYWORDS
 from openmm_cg.formats.unres.search_mcm import Mcm, Window
@@ -30,11 +31,20 @@ _CSA_FILE_LINES = (
 )
 
 
-def read_csa(records: Records, control: Card) -> Csa:
+def read_search(records: Records, control: Card) -> Csa | Mcm | None:
+    """The one that the control card asks for, if any."""
+    if control["CSA"]:
+        return _read_csa(records)
+    return _read_mcm(records, control) if control["MCM"] else None
+
+
+def _read_csa(records: Records) -> Csa:
     card = records.card(CSA_KEYWORDS, "the CSA card")
-    if (path := records.path.with_suffix(".CSA.in")).is_file():
+    if (path := records.path.with_name(f"{prefix_of(records.path)}.CSA.in")).is_file():
         logger.info("The values in %s take the place of those on the CSA card", path)
         card = _with_file(card, path)
+    elif idle := [name for name in ("RMSCUT", "PNCCUT") if name in card]:
+        card.warn(idle[0], f"no effect from {' and '.join(idle)}, since IREF is 0")
     _check_csa(card)
     schedule = Schedule(
         bank_size=card["NCONF"],
@@ -74,11 +84,9 @@ def _check_csa(card: Card) -> None:
             raise card.error(f"{low} is above {high}", f"Raise {high} to {card[low]}.", low)
     if not card["N1"] + card["N2"] + card["N6"]:
         raise card.error("N1, N2 and N6 are 0, so a seed gives no trials", "Raise one.", "N6")
-    if card.path.suffix != ".in" and (idle := [n for n in ("RMSCUT", "PNCCUT") if n in card]):
-        card.warn(idle[0], f"no effect from {' and '.join(idle)}, since IREF is 0")
 
 
-def read_mcm(records: Records, control: Card) -> Mcm:
+def _read_mcm(records: Records, control: Card) -> Mcm:
     card = records.card(MCM_KEYWORDS, "the MCM card")
     low = card["TMIN"]
     high = card["TMAX"] or max(low, 298.0)

@@ -2,10 +2,11 @@
 
 import logging
 import time
-from collections.abc import Sequence
-from contextlib import closing
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import astuple, dataclass
 from functools import partial
+from pathlib import Path
 
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError
@@ -17,7 +18,8 @@ from openmm_cg.formats.shared_workers import SharedWorkers, own_cores
 from openmm_cg.formats.unres.angles import read_conformations
 from openmm_cg.formats.unres.cards import Card
 from openmm_cg.formats.unres.job import Job
-from openmm_cg.formats.unres.search_files import CsaFiles, describe
+from openmm_cg.formats.unres.results import describe_minimum, record_early_stop
+from openmm_cg.formats.unres.search_csa_files import CsaFiles
 from openmm_cg.sampling.annealing import Annealing, Progress, Relaxation, Relaxed, Schedule, Space
 from openmm_cg.simulation import RunSummary
 from openmm_cg.simulation.checkpoint import digest, model_content
@@ -54,25 +56,23 @@ class Csa:
             logger.info("Processes: %d", len(shared.places))
             search = Annealing(space, self.schedule, partial(relax_with, shared), job.seed)
             files = CsaFiles(job, self._identity(job), bool(self.schedule.archive_size))
-            try:
-                self._carry_out_runs(job, search, files, deadline)
-            except KeyboardInterrupt as stop:
-                signal = getattr(stop, "exit_status", 130) - 128
-                raise Interruption(f"interrupted. {_GO_ON}", signal) from None
+            given = self._given_starts(job)
+            search.progress = self._open(job, search, files)
+            with _advice_on_stopping(files.restart):
+                self._carry_out_runs(job, search, files, given, deadline)
             shared.dismiss()
         return RunSummary(other_files=files.paths)
 
     def _carry_out_runs(
-        self, job: Job, search: Annealing, files: CsaFiles, deadline: float
+        self, job: Job, search: Annealing, files: CsaFiles, given: Sequence[Floats], deadline: float
     ) -> None:
-        given = self._given_starts(job)
-        search.progress = self._open(job, search, files)
         while True:
             while not (ending := self._ending(job, search)):
                 _take_round(search, files, given)
                 if time.monotonic() >= deadline and not self._ending(job, search):
                     logger.warning("The search has reached TIMLIM. %s", _GO_ON)
                     _print_outcome(job, search.progress, "TIMLIM")
+                    record_early_stop()
                     return
             files.note_bank(search.progress)
             _print_outcome(job, search.progress, ending)
@@ -137,6 +137,21 @@ def relax_with(evaluator: Evaluator, starts: Sequence[Floats]) -> list[Relaxed |
     return [Relaxed.of(result.values) if result.values else None for result in results]
 
 
+@contextmanager
+def _advice_on_stopping(restart: Path) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt as stop:
+        signal = getattr(stop, "exit_status", 130) - 128
+        raise Interruption(f"interrupted. {_GO_ON}", signal) from None
+    except OSError as error:
+        if restart.exists():
+            error.add_note(f"Then add --resume to go on from the last round in {restart}.")
+        else:
+            error.add_note("Then start the search again: it has no restart file yet.")
+        raise
+
+
 def _take_round(search: Annealing, files: CsaFiles, given: Sequence[Floats]) -> None:
     progress = search.progress
     if search.needs_members:
@@ -158,6 +173,5 @@ def _print_outcome(job: Job, progress: Progress, ending: str) -> None:
     print(
         f"CSA run {progress.run} ended at {ending}, after {progress.minimisations:,} minimisations"
     )
-    print(
-        f"Lowest: {describe(job, member.energy, member.positions)}, number {best + 1} of the bank"
-    )
+    minimum = describe_minimum(job, member.energy, member.positions)
+    print(f"Lowest: {minimum}, number {best + 1} of the bank")

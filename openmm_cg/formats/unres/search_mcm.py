@@ -3,19 +3,17 @@
 import logging
 import time
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from openmm_cg.common.arrays import Ints
 from openmm_cg.common.errors import placed_at
-from openmm_cg.common.files import make_room
 from openmm_cg.common.units import KCAL
 from openmm_cg.formats.unres.cards import Card
+from openmm_cg.formats.unres.evaluation import energies_at
 from openmm_cg.formats.unres.job import Job
-from openmm_cg.formats.unres.output import ConformationWriter, IntWriter, StatWriter
-from openmm_cg.formats.unres.search_files import append, describe, structure_writers
+from openmm_cg.formats.unres.results import Conformations, describe_minimum, record_early_stop
 from openmm_cg.sampling.monte_carlo import Walk, WalkSettings
 from openmm_cg.sampling.moves import DihedralMoves
 from openmm_cg.simulation import RunSummary
@@ -46,34 +44,39 @@ class Mcm:
         settings = replace(self.settings, minimiser=job.minimiser)
         if job.overrides.steps is not None:
             settings = replace(settings, most_accepted=job.overrides.steps)
-        varied, simulation, writers = self._varied(job), job.simulation(), self._writers(job)
+        varied, simulation = self._varied(job), job.simulation()
         walk = Walk(simulation, settings, job.seed, varied)
-        make_room(writers, job.inputs)
+        files = Conformations(
+            job, has_angles=not self.card["NO_PRINT_INT"], has_table=not self.card["NO_PRINT_STAT"]
+        )
 
-        def record() -> None:
-            simulation.context.setPositions(walk.current.positions)
-            energies = simulation.term_energies()
-            for path, writer in writers.items():
-                append(path, writer.text(walk.accepted + 1, walk.current.positions, energies))
+        def write_current() -> None:
+            positions = walk.current.positions
+            files.add(walk.accepted + 1, positions, energies_at(simulation, positions))
 
-        record()
-        lowest, needed = walk.current, 1
+        write_current()
+        lowest, found_at = walk.current, 1
         for trial, is_accepted in walk:
-            if self.card["PRINT_MC"] >= 2 - is_accepted:
+            if self.card["PRINT_MC"] >= (1 if is_accepted else 2):
                 logger.info(
                     "Minimisation %d: %.5f kcal/mol, %s; now %.0f K",
-                    *(walk.minimisations, trial.energy / KCAL),
-                    *("accepted" if is_accepted else "rejected", walk.temperature),
+                    walk.minimisations,
+                    trial.energy / KCAL,
+                    "accepted" if is_accepted else "rejected",
+                    walk.temperature,
                 )
             if is_accepted:
-                record()
+                write_current()
                 if trial.energy < lowest.energy:
-                    lowest, needed = trial, walk.minimisations
+                    lowest, found_at = trial, walk.minimisations
             if time.monotonic() >= deadline:
                 break
+        if not walk.ending:
+            record_early_stop()
         print(f"MCM ended at {walk.ending or 'TIMLIM'}, after {walk.minimisations:,} minimisations")
-        print(f"Lowest: {describe(job, lowest.energy, lowest.positions)}, minimisation {needed:,}")
-        return RunSummary(record_counts=dict.fromkeys(writers, walk.accepted + 1))
+        minimum = describe_minimum(job, lowest.energy, lowest.positions)
+        print(f"Lowest: {minimum}, minimisation {found_at:,}")
+        return files.summary()
 
     def _varied(self, job: Job) -> Ints:
         """A residue's dihedral is the one that ends at it."""
@@ -86,11 +89,3 @@ class Mcm:
             remedy = "It needs four residues in a row, of which the last is in a window, if any."
             raise self.card.error("MCM has no dihedral to vary", remedy, "NWINDOW")
         return np.flatnonzero(is_varied)
-
-    def _writers(self, job: Job) -> dict[Path, ConformationWriter]:
-        writers = structure_writers(job, "")
-        if not self.card["NO_PRINT_STAT"]:
-            writers[job.output(".stat")] = StatWriter(job)
-        if not self.card["NO_PRINT_INT"]:
-            writers[job.output(".int")] = IntWriter(job)
-        return writers

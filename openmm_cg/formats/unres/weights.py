@@ -4,10 +4,7 @@ import copy
 from dataclasses import replace
 
 from openmm_cg.formats.unres.cards import Card
-from openmm_cg.formats.unres.keywords import (
-    Keywords,
-    not_negative,
-)
+from openmm_cg.formats.unres.keywords import Keywords, not_negative
 from openmm_cg.model import Model
 
 _SYNONYMS = {"WSCC": "WSC", "WCORR": "WCORRH", "WHPB": "WSTRAIN"}

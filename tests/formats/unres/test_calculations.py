@@ -8,7 +8,7 @@ import openmm
 import pytest
 
 import openmm_cg as cg
-from openmm_cg.formats.unres.output import XWriter
+from openmm_cg.formats.unres.output import x_text
 from support.unres import read_job, run_input, write_helix, write_input
 
 HELIX = ["helix.pdb", "10", "XALKEAFSVX"]
@@ -39,7 +39,7 @@ def test_one_energy_in_every_format():
     assert len(bonds) == found.topology.n_bonds == 7 + 8
     lines = Path("x.int").read_text().splitlines()
     assert [len(line) for line in lines] == [19, 80, 70, 80, 80]
-    _, *rows = XWriter(read_job(model="beta40")).text(1, expected, {}).splitlines()
+    _, *rows = x_text(read_job(model="beta40"), 1, expected, {}).splitlines()
     trace, sides = np.loadtxt(rows).reshape(2, 10, 3) / 10
     np.testing.assert_allclose(trace[1:-1], expected[::2], atol=1e-6)
     np.testing.assert_allclose(sides[1:-1], expected[1::2], atol=1e-6)

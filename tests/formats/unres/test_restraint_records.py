@@ -11,11 +11,6 @@ from support.unres import read_job, write_input
 FRAGMENTS = "NFRAG=2 IFRAG=1,4,6,9 WFRAG=2,0 NPAIR=1 IPAIR=1,2 WPAIR=3 DIST_CUT=7"
 
 
-@pytest.fixture(autouse=True)
-def _in_a_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def energies(job, scale=1.0):
     """In kcal/mol, with the helix stretched by `scale`."""
     simulation = job.simulation()
@@ -48,6 +43,17 @@ def test_fragments_and_distances(mode, scale):
     wanted = sum(k * scale(d) * (0.1 * d) ** 2 for k, d in springs)
     assert found["FRAGMENTS"] == pytest.approx(0.5 * wanted)
     assert found["DISTANCES"] == pytest.approx(0.5 * 0.1 * (1.1 * distance(job, 0, 7) - 6) ** 4)
+
+
+def test_a_distance_between_side_chains_has_a_wall_on_either_side():
+    tail = ["NDIST=2", "2 9 1 3 1 0.1", "3 6 20 30 1 0.2"]
+    job = read_job(write_input("CONSTR_DIST=1", tail=tail), model="united")
+    # The helix's residue n is the input's n + 1, as a dummy comes first.
+    sides = np.flatnonzero(job.model.beads.names != "CA")
+    far, near = distance(job, *sides[[0, 7]]), distance(job, *sides[[1, 4]])
+    wanted = 0.1 * (far - 3) ** 4 + 0.2 * (20 - near) ** 4
+    assert len(sides) == 8
+    assert energies(job)["DISTANCES"] == pytest.approx(wanted)
 
 
 def test_saxs():

@@ -1,3 +1,4 @@
+import gzip
 import re
 from pathlib import Path
 
@@ -13,12 +14,6 @@ from support.unres import RESIDUES, read_job, run_input, write_helix, write_inpu
 SMALL = "NCONF=3 NSEED=1 N1=1 N2=1 N6=1 NSTMAX=12 NBANKTM=4 DIFCUT=60 ICMAX=0 NBANKM=6"
 SEQUENCE = " ".join(f"{name:<3}" for name in ["D", *RESIDUES, "D"])
 FILES = ("history", "seed", "bank", "bank1", "rbank", "bankt", "alpha", "alpha1")
-
-
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    return tmp_path
 
 
 def write_search(control, *cards, iterations=2):
@@ -74,13 +69,13 @@ def test_a_resumed_search_equals_an_uninterrupted_one(capsys):
 
 @pytest.mark.slow
 @needs_mpirun
-def test_the_bank_is_the_same_on_two_processes_and_two_ranks(folder):
+def test_the_bank_is_the_same_on_two_processes_and_two_ranks(tmp_path):
     write_search("CSA", SMALL)
     assert run_input() == 0
     alone = written()
     assert run_input("x.inp", "--threads", "2") == 0
     assert written() == alone
-    status, _, err = mpirun(folder, 2, "--model", "go", "--platform", "Reference", file="x.inp")
+    status, _, err = mpirun(tmp_path, 2, "--model", "go", "--platform", "Reference", file="x.inp")
     assert status == 0, err
     assert "Processes: 2" in err
     assert written() == alone
@@ -119,9 +114,15 @@ def test_parameters_and_starts_come_from_their_files(capsys):
     write_search("CSA", "NCONF_IN=1")
     lines = ["2", "1 1", "99", "1 1 0 0 0 1 0 0 1 3", "4 2 1", "1", "99 2 5", f"{native + 0.01}"]
     Path("x.CSA.in").write_text("\n".join([*lines, "3 0", "0 20 720", "0 4 0.5", "2"]))
-    assert run_input() == 0
+    Path("x.inp.gz").write_bytes(gzip.compress(Path("x.inp").read_bytes()))
+    assert run_input("x.inp.gz") == 0
     assert "ended at ESTOP, after 2 " in capsys.readouterr().out
     assert len(Restart.read(Path("x.CSA.restart")).progress.bank) == 2
+
+
+def test_idle_keywords_draw_a_warning_whatever_the_input_is_called(caplog):
+    read_job(write_input("CSA", "RMSCUT=3").rename("x.in"))
+    assert "x.in:3: no effect from RMSCUT" in caplog.text
 
 
 def test_mcm_varies_only_its_windows():

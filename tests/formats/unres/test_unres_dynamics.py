@@ -14,11 +14,6 @@ from support.mpi import mpirun, needs_mpirun
 from support.unres import read_job, run_input, write_input
 
 
-@pytest.fixture(autouse=True)
-def _in_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def stat(number=0):
     return np.genfromtxt(f"x_MD{number:03d}.stat", names=True, deletechars="")
 
@@ -156,6 +151,7 @@ def test_what_cannot_be_run_is_refused_by_name(control, cards, message, capsys):
 
 
 @needs_mpirun
+@pytest.mark.slow
 def test_an_exchange_is_the_same_on_two_ranks(tmp_path):
     write_input("RE", "NSTEP=40 NTWE=10 LANG=1", "NREP=3 RETMIN=300 RETMAX=340 NSTEX=10")
     flags = "--model", "go", "--platform", "JIT", "--threads", "1"

@@ -1,24 +1,21 @@
-"""The files of the searches (UNRES manual, 9.3)."""
+"""The files of CSA (UNRES manual, 9.3)."""
 
 import os
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 
 import numpy as np
 
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError
-from openmm_cg.common.files import check_destination, make_room, replace_file, secure
+from openmm_cg.common.files import check_destination, replace_file, secure
 from openmm_cg.common.units import DEGREE, KCAL
 from openmm_cg.formats.unres.cards import Card
 from openmm_cg.formats.unres.job import Job
 from openmm_cg.formats.unres.output import (
-    Comparison,
     ConformationWriter,
     IntWriter,
-    Mol2Writer,
-    PdbWriter,
 )
+from openmm_cg.formats.unres.results import Outputs, append, structure_writers
 from openmm_cg.sampling.annealing import Annealing, Conformation, Progress, Restart, Space
 from openmm_cg.sampling.annealing.trials import Part, groups, single_angles
 
@@ -27,38 +24,20 @@ _ANGLE_NAMES = ("THETA", "GAMMA", "ALPHA", "BETA")
 _AFRESH = "Or run with IRESTART=0 and without --resume; the earlier output is kept as a backup."
 
 
-def append(path: Path, text: str) -> None:
-    with path.open("a", encoding="utf-8") as file:
-        file.write(text)
-
-
-def structure_writers(job: Job, infix: str) -> dict[Path, ConformationWriter]:
-    writers: dict[Path, ConformationWriter] = {}
-    if job.control["PDBOUT"]:
-        writers[job.output(f"{infix}.pdb")] = PdbWriter(job)
-    if job.control["MOL2OUT"]:
-        writers[job.output(f"{infix}.mol2")] = Mol2Writer(job)
-    return writers
-
-
-def describe(job: Job, energy: float, positions: Floats) -> str:
-    text = f"{energy / KCAL:.5f} kcal/mol"
-    if job.reference is None:
-        return text
-    return f"{text}, {Comparison(job, job.reference).rmsd(positions):.2f} Å from the reference"
-
-
 class CsaFiles:
     def __init__(self, job: Job, identity: dict[str, str], has_archive: bool) -> None:
         self._job, self._identity = job, identity
-        names = [*_GROWING, "bank", "rbank", "alpha", "alpha1", "restart", *["bankt"] * has_archive]
+        names = [*_GROWING, "bank", "rbank", "alpha", "alpha1", "restart"]
+        if has_archive:
+            names.append("bankt")
         self._paths = {name: job.output(f".CSA.{name}") for name in names}
         self._structures = structure_writers(job, ".CSA")
-        self.paths = [*self._paths.values(), *self._structures]
+        self._outputs = Outputs(job, self._structures, list(self._paths.values()))
+        self.paths = list(self._outputs.kinds)
         self.restart = self._paths["restart"]
 
     def begin(self, card: Card, space: Space, seeds: int) -> None:
-        make_room(self.paths, self._job.inputs)
+        self._outputs.begin()
         values = {name: card[name] for name in card.keywords} | {"NSEED": seeds}
         append(self._paths["history"], "".join(f"{n}={value}\n" for n, value in values.items()))
         replace_file(self._paths["alpha"], _list_parts(single_angles(space.varied)).encode())
@@ -79,6 +58,7 @@ class CsaFiles:
         for name, size in restart.sizes.items():
             self._paths[name].touch()
             os.truncate(self._paths[name], size)
+        self._outputs.begin_record()
         return restart.progress
 
     def note_members(self, found: Sequence[Conformation], search: Annealing) -> None:
@@ -105,6 +85,7 @@ class CsaFiles:
         append(self._paths["bank1"], _text(IntWriter(self._job), progress.bank.members))
 
     def save(self, progress: Progress) -> None:
+        """The restart file comes last, so that it never counts on what a failed write has lost."""
         banks = {"bank": progress.bank, "rbank": progress.first_bank, "bankt": progress.archive}
         for name in banks.keys() & self._paths.keys():
             text = _text(IntWriter(self._job), banks[name].members)
