@@ -36,7 +36,7 @@ def read_noise(config: Config, topology: Topology) -> Noise:
 
 
 def _kind(config: Config) -> str:
-    """SOP-GPU needs one of TEA's keywords to run it, so every file of its own asks for a kind."""
+    """SOP-GPU's own files have `hi_exact` or a keyword of TEA, so none of them gets Lanczos."""
     if "hi_noise" in config:
         if config.get("hi_exact") and config.get("hi_noise") != "cholesky":
             raise config.error(

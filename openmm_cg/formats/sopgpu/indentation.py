@@ -7,6 +7,7 @@ import numpy as np
 
 from openmm_cg.common.units import ANGSTROM, KCAL
 from openmm_cg.formats.sopgpu.config import Config
+from openmm_cg.formats.sopgpu.indentation_keywords import NEVER_READ
 from openmm_cg.formats.sopgpu.indentation_output import ConnectScript, Scenery, TableWriter
 from openmm_cg.simulation import Output, RunSettings
 from openmm_cg.simulation.protocols.indentation import Indentation
@@ -17,12 +18,6 @@ from openmm_cg.simulation.protocols.indentation_surfaces import (
 )
 
 _MODE = "indentation"
-# The manual has these, but SOP-GPU reads the second of each pair.
-_NEVER_READ = {
-    "indentationFreq": "nav",
-    "indentationSurfaceSizeX": "indentationSurfaceSize",
-    "indentationSurfaceSizeY": "indentationSurfaceSize",
-}
 
 
 def with_indentation(config: Config, settings: RunSettings) -> RunSettings:
@@ -116,7 +111,7 @@ def _length(config: Config, name: str) -> Any:
 
 
 def _warn_of_idle_keywords(config: Config) -> None:
-    for name, instead in _NEVER_READ.items():
+    for name, instead in NEVER_READ.items():
         if name in config and config.get(name) != config.get(instead):
             config.warn(name, f"has no effect, as in SOP-GPU; set '{instead}'")
     if "indentationTipKs" in config:

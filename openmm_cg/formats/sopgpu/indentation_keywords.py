@@ -3,10 +3,27 @@
 from typing import Any
 
 from openmm_cg.common.arrays import Floats
+from openmm_cg.common.errors import InputError
 from openmm_cg.formats.sopgpu import values as kind
 from openmm_cg.formats.sopgpu.config import Keyword, SameAs, switched
 from openmm_cg.formats.sopgpu.values import Parser
 from openmm_cg.simulation.protocols.base import unit_vector
+
+NEVER_READ = {
+    "indentationFreq": "nav",
+    "indentationSurfaceSizeX": "indentationSurfaceSize",
+    "indentationSurfaceSizeY": "indentationSurfaceSize",
+}
+"""The manual has these, but SOP-GPU reads the second of each pair."""
+# In Å. The walls take these lengths to the 13th power, and PDB files have three decimals.
+_SHORTEST, _LONGEST = 0.001, 1000
+
+
+def _wall_length(text: str, name: str) -> float:
+    """number, 0.001 to 1,000"""
+    if not _SHORTEST <= (value := kind.real(text, name)) <= _LONGEST:
+        raise InputError(f"'{name}' is {value:g}", f"Give {_SHORTEST} to {_LONGEST:,} Å.")
+    return value
 
 
 def _direction(text: str, name: str) -> Floats:
@@ -20,14 +37,14 @@ def _keyword(
     return Keyword(f"indentation{ending}", parse, default, meaning, unset)
 
 
-def _never_read(ending: str, instead: str) -> Keyword:
+def _never_read(name: str, instead: str) -> Keyword:
     meaning = f"No effect, as in SOP-GPU; a warning if it differs from `{instead}`"
-    return _keyword(ending, kind.period, None, meaning, "none")
+    return Keyword(name, kind.period, None, meaning, "none")
 
 
 def _wall(part: str, whose: str) -> tuple[Keyword, ...]:
     return (
-        _keyword(f"{part}Sigma", kind.positive, SameAs("indentationSigma"), f"The {whose} σ, Å"),
+        _keyword(f"{part}Sigma", _wall_length, SameAs("indentationSigma"), f"The {whose} σ, Å"),
         _keyword(f"{part}El", kind.not_negative, SameAs("indentationEl"), "Its ε, kcal/mol"),
         _keyword(f"{part}A", kind.real, 0.0, "Its factor A on (σ/d)¹²"),
         _keyword(f"{part}B", kind.real, 1.0, "Its factor B on (σ/d)⁶"),
@@ -54,7 +71,7 @@ KEYWORDS = switched(
     _keyword(
         "RetractionStep", kind.integer, -1, "The step at which the motion turns back; −1 is never"
     ),
-    _keyword("Sigma", kind.positive, 1.0, "σ of both walls, Å"),
+    _keyword("Sigma", _wall_length, 1.0, "σ of both walls, Å"),
     _keyword("El", kind.not_negative, 1.0, "ε of both walls, kcal/mol"),
     *_wall("Tip", "tip's"),
     *_wall("Surf", "surface's"),
@@ -68,7 +85,7 @@ KEYWORDS = switched(
         "The surface is a grid of points; implies `indentationShowTipSurf`",
     ),
     _keyword("SurfaceSize", kind.up_to(1000), 51, "The points on a side of the grid"),
-    _keyword("SurfaceStep", kind.positive, 1.4, "Their distance, Å"),
+    _keyword("SurfaceStep", _wall_length, 1.4, "Their distance, Å"),
     _keyword("PairsCutoff", kind.positive, 40.0, "The range of a point, Å"),
     _keyword("ShowTipSurf", kind.boolean, False, "PDB and DCD files hold base, tip and grid"),
     _keyword("CantLength", kind.real, 500.0, "How far to the side the base is drawn, Å"),
@@ -77,7 +94,5 @@ KEYWORDS = switched(
     _keyword(
         "OutputFreq", kind.period, 1000, "The steps between rows, and the span of their means"
     ),
-    _never_read("Freq", "nav"),
-    _never_read("SurfaceSizeX", "indentationSurfaceSize"),
-    _never_read("SurfaceSizeY", "indentationSurfaceSize"),
+    *(_never_read(name, instead) for name, instead in NEVER_READ.items()),
 )

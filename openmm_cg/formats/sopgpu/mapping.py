@@ -106,8 +106,8 @@ def _rule(bead: _Draft, residue: list[_Draft], masses: dict[str, float], path: P
     def error(problem: str, remedy: str) -> InputError:
         return InputError(f"bead {bead.name} {problem}", remedy, path, bead.line)
 
-    represents, placed_at, links = (tuple(bead.lists[name]) for name in _LISTS)
-    if not placed_at:
+    represents, anchors, links = (tuple(bead.lists[name]) for name in _LISTS)
+    if not anchors:
         raise error("has no position", "Name its atoms after COOR.")
     for link in links:
         if link[0] not in "+-" and link not in {each.name for each in residue} - {bead.name}:
@@ -117,4 +117,4 @@ def _rule(bead: _Draft, residue: list[_Draft], masses: dict[str, float], path: P
         if element not in masses:
             raise error(f"has an atom {atom} of unknown mass", f"Add a MASS line for {element}.")
     mass = sum(masses[element] for element in elements)
-    return BeadRule(bead.name, represents, placed_at, links, bead.charge or 0.0, mass)
+    return BeadRule(bead.name, represents, anchors, links, bead.charge or 0.0, mass)

@@ -73,7 +73,9 @@ def read_sop_runs(path: Path, overrides: Overrides) -> list[RunSettings]:
         run = replace(job, model=own, trajectory=number, outputs=plan.outputs(number))
         runs.append(indentation.with_indentation(config, run))
     check_destinations(config, runs, sources)
-    _warn(config)
+    if device := config.get("device"):
+        config.warn("device", f"has no effect; to use that GPU, set CUDA_VISIBLE_DEVICES={device}")
+    config.warn_of_unused_keys()
     return runs
 
 
@@ -136,9 +138,3 @@ def _dynamics(config: Config, topology: Topology, can_be_stacked: bool) -> Dynam
         return UniformHydrodynamic(*bath, protocols.mobility(config), radius, noise)
     method = UniformBrownian if can_be_stacked else UnstackedBrownian
     return method(*bath, protocols.mobility(config))
-
-
-def _warn(config: Config) -> None:
-    if device := config.get("device"):
-        config.warn("device", f"has no effect; to use that GPU, set CUDA_VISIBLE_DEVICES={device}")
-    config.warn_of_unused_keys()

@@ -74,9 +74,14 @@ def write_files(
         with config.blame(name):
             check_destination(path, taken)
         taken[path] = f"the '{name}'"
+    sketch = Sketch(topology.atoms, topology.bonds)
+    companions = sketch.companions(paths["coordinates"])
+    with config.blame("coordinates"):
+        for path in companions:
+            check_destination(path, taken)
     config.warn_of_unused_keys()
-    make_room(paths.values(), {})
+    make_room([*paths.values(), *companions], {})
     for name, path in paths.items():
         with replacing(path) as draft, draft.open("w", encoding="utf-8") as file:
             file.writelines(texts[name])
-    Sketch(topology.atoms, topology.bonds).write_companions(paths["coordinates"])
+    sketch.write_companions(paths["coordinates"])

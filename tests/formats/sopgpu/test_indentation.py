@@ -128,6 +128,8 @@ def test_keywords_that_only_the_manual_has_draw_warnings(capsys):
         ({"TipR": 30}, "toy.sop:12: CA of ALA A:"),
         ({"SurfaceN": "0 0 0"}, "toy.sop:18: the vector 'indentationSurfaceN' points nowhere"),
         ({"TipZeta": 0.1}, "toy.sop:21: the tip would swing"),
+        ({"SurfaceStep": 1e-30}, "toy.sop:21: 'indentationSurfaceStep' is 1e-30. Give 0.001 to"),
+        ({"Sigma": 1e30}, "toy.sop:21: 'indentationSigma' is 1e+30. Give 0.001 to 1,000 Å"),
     ],
 )
 def test_bad_input_is_placed(changes, message, capsys):

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import gemmi
 import numpy as np
 import pytest
 
@@ -247,3 +248,14 @@ def test_idle_keywords_draw_warnings_and_earlier_files_are_kept(capsys):
     assert "'additional_bonds' has no effect in sop-top" in messages
     assert "'R_limit_bnd' is no keyword" in messages
     assert Path("out/x.backup1.top").read_text() == earlier
+
+
+def test_the_mmcif_file_beside_the_coordinates_never_takes_the_place_of_the_input(capsys):
+    structure = gemmi.read_pdb_string(hairpin())
+    structure.setup_entities()
+    structure[0][0].name = "ALPHA"
+    structure.make_mmcif_document().write_file("x.topology.cif")
+    Path("x.sop").write_text("structure x.topology.cif\ntopology x.top\ncoordinates x.pdb\n")
+    assert main(["sop-top", "x.sop"]) == 2
+    assert "x.sop:3: 'x.topology.cif' is already an input" in capsys.readouterr().err
+    assert sorted(path.name for path in Path().iterdir()) == ["x.sop", "x.topology.cif"]
