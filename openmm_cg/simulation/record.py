@@ -19,6 +19,7 @@ from typing import Any
 import numpy as np
 
 from openmm_cg.common import provenance
+from openmm_cg.common.content import stored_bytes
 from openmm_cg.common.files import back_up, replace_file
 from openmm_cg.simulation.methods import degrees_of_freedom
 from openmm_cg.simulation.ranks import current_ranks
@@ -57,7 +58,6 @@ class RunRecord:
         self._stage_count = 0
         self._files: dict[Path, str] = {}
         self._earlier: list[Any] = []
-        self._has_warned = False
 
     def note(self, *, platform: str, seed: int, settings: object) -> None:
         """The facts of the whole job. The first to give them is believed."""
@@ -100,22 +100,32 @@ class RunRecord:
         """Settle the record's place, and move an earlier one away or take over its history."""
         if self.path:
             return
-        self.path = folder / f"{Path(self._source.name.removesuffix('.gz')).stem}{RECORD_ENDING}"
+        self.path = folder / record_name(self._source)
         if current_ranks().rank == 0:
-            with self._warning_of_failure():
-                self._earlier = _history(self.path) if self._overrides.resume else []
-                if not self._earlier:
+            self._earlier = _history(self.path) if self._overrides.resume else []
+            if not self._earlier:
+                with suppress(OSError):  # Writing will fail too, and say so.
                     back_up([self.path])
 
     def write(self, status: str) -> None:
+        """The record is not worth a run, so a failure to write it is at most a warning."""
         if self.path is None or current_ranks().rank:
             return
+        text = json.dumps(self._content(status, self.path.parent), indent=1)
+        try:
+            replace_file(self.path, f"{text}\n".encode())
+        except OSError as error:
+            # A running job will try again, and one that has failed has its own message.
+            if status not in ("running", "failed"):
+                logger.warning("%s could not be written (%s).", self.path, error.strerror)
+
+    def _content(self, status: str, folder: Path) -> dict[str, Any]:
         staged = {file["path"] for s in self._stages for run in s["runs"] for file in run["files"]}
         files = [{"path": self._relative(path), "kind": kind} for path, kind in self._files.items()]
         # Other ranks may still be writing when this one fails.
         is_still = status == "finished" or (status != "running" and current_ranks().size == 1)
         names = sorted(staged.union(file["path"] for file in files)) if is_still else []
-        content = {
+        return {
             "format": FORMAT,
             "version": FORMAT_VERSION,
             "openmm-cg": provenance.own_version(),
@@ -138,10 +148,8 @@ class RunRecord:
             "stage_count": self._stage_count,
             "stages": self._stages,
             "files": [file for file in files if file["path"] not in staged],
-            "fingerprints": {name: fingerprint(self.path.parent / name) for name in names},
+            "fingerprints": {name: fingerprint(folder / name) for name in names},
         }
-        with self._warning_of_failure():
-            replace_file(self.path, f"{json.dumps(content, indent=1)}\n".encode())
 
     def _describe_run(self, run: RunSettings) -> dict[str, Any]:
         files = [
@@ -155,16 +163,6 @@ class RunRecord:
         """From the record's folder, so that a run can be moved or sent on."""
         assert self.path
         return os.path.relpath(path.parent.resolve() / path.name, self.path.parent.resolve())
-
-    @contextmanager
-    def _warning_of_failure(self) -> Iterator[None]:
-        """The record is not worth a run, and must not hide the reason why one has failed."""
-        try:
-            yield
-        except OSError as error:
-            if not self._has_warned:
-                logger.warning("%s could not be written (%s).", self.path, error.strerror)
-            self._has_warned = True
 
 
 _current: RunRecord | None = None
@@ -198,6 +196,11 @@ def recorded(source: Path, overrides: Overrides) -> Iterator[RunRecord]:
             raise
         record.begin()
         record.write("stopped" if record.has_stopped_early else "finished")
+
+
+def record_name(source: Path) -> str:
+    """That of the record of this input file."""
+    return Path(source.name.removesuffix(".gz")).stem + RECORD_ENDING
 
 
 def fingerprint(path: Path) -> str | None:
@@ -238,8 +241,8 @@ def _folder_of(files: Sequence[Path]) -> Path:
 
 def _history(path: Path) -> list[Any]:
     """What a record says of the parts of its job so far. Nothing, if it cannot be read."""
-    with suppress(OSError, ValueError, KeyError, TypeError):
-        content = json.loads(path.read_bytes())
+    with suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
+        content = json.loads(stored_bytes(path))
         names = ("openmm-cg", "machine", "platform", "ranks", "status", "started", "seconds")
         return [*content["earlier"], {name: content[name] for name in names}]
     return []

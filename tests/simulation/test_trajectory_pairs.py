@@ -22,6 +22,11 @@ XTC_ROUNDING = 0.00501  # Å
 both_formats = pytest.mark.parametrize("ending", ["dcd", "xtc"])
 
 
+@pytest.fixture(autouse=True)
+def _in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
 def save_long_chain(**columns):
     """XTC compresses ten beads or more."""
     beads = replace(chain_of(coil(70)), **columns)
@@ -156,12 +161,7 @@ def test_sop_gpus_many_runs_with_a_tip_and_a_surface(ending):
 
 @pytest.mark.parametrize(("flag", "ending"), [("", "dcd"), ("XTC", "xtc"), ("MDPDB", "pdb")])
 def test_unres(flag, ending):
-    assert (
-        unres.run_input(
-            unres.write_input("MD", f"NSTEP=4 NTWX=2 {flag}"),
-        )
-        == 0
-    )
+    assert unres.run_input(unres.write_input("MD", f"NSTEP=4 NTWX=2 {flag}")) == 0
     frames = opened(f"x_MD000.{ending}", "x_MD000.topology.pdb")
     assert frames.shape == (3, 8, 3)
     np.testing.assert_allclose(frames[0], sop.pdb_positions("x_MD000.topology.pdb"), atol=6e-3)

@@ -29,6 +29,11 @@ JOBS = {
 
 
 @pytest.fixture(autouse=True)
+def _in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True)
 def _with_checkpoints_every_100_steps(monkeypatch):
     monkeypatch.setattr(loop, "_LEAST_SECONDS_BETWEEN_CHECKPOINTS", 0)
     monkeypatch.setattr(loop, "_SHARE_OF_TIME_FOR_CHECKPOINTS", np.inf)
@@ -123,6 +128,15 @@ def test_a_failure_before_the_first_checkpoint_promises_no_resume(capsys):
     with failing("checkpoint", 0):
         assert run_control(**JOBS["single"]) == 1
     assert error_of(capsys).endswith("Then start the run again: it has no checkpoint yet.")
+
+
+def test_a_record_that_cannot_be_written_warns_only_if_the_run_succeeds(capsys):
+    with failing("partial", 0):
+        assert run_control(out_file="run.out", outfreq=10) == 1
+    assert re.findall("^(error|warning):", capsys.readouterr().err, re.MULTILINE) == ["error"]
+    with failing("run.json", 0):
+        assert run_control(out_file="run.out", outfreq=10) == 0
+    assert capsys.readouterr().err.count("warning: input.run.json could not be written") == 1
 
 
 def test_a_full_folder_for_scratch_files_gives_no_torn_xtc_frame():
