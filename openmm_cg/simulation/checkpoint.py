@@ -112,7 +112,8 @@ def digest(content: Any) -> str:
     def encode(value: Any) -> Any:
         if isinstance(value, np.ndarray):
             # Single precision forgives the last bits, in which machines and libraries differ.
-            rounded = value.astype("<f4") if value.dtype.kind == "f" else value
+            with np.errstate(over="ignore"):
+                rounded = value.astype("<f4") if value.dtype.kind == "f" else value
             return hashlib.sha256(rounded.tobytes()).hexdigest()
         if dataclasses.is_dataclass(value):
             # A field that a later version adds has a default, which must not change the digest.

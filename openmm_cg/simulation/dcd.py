@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import BinaryIO
 
-from openmm_cg.common.frame_formats import Dcd, FrameFormat, Xtc, is_xtc
+from openmm_cg.common.frame_formats import Dcd, FrameFormat, format_for
 from openmm_cg.simulation.frame import Frame
 from openmm_cg.simulation.output import Writer
 
@@ -33,4 +33,4 @@ class DcdWriter(TrajectoryWriter):
 
 def trajectory_writer(path: Path, bead_count: int, period: int) -> TrajectoryWriter:
     """XTC for a name that ends in .xtc, and DCD for any other."""
-    return TrajectoryWriter(Xtc()) if is_xtc(path) else DcdWriter(bead_count, period)
+    return TrajectoryWriter(format_for(path, bead_count, period))

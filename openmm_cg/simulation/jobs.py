@@ -3,13 +3,16 @@
 import json
 import logging
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import Any
 
+from openmm_cg.common.content import stored_bytes
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.files import check_destination, replace_file
+from openmm_cg.common.saved import expect, refusing_damage
 from openmm_cg.simulation.checkpoint import START_AFRESH, check_version
 from openmm_cg.simulation.coupling import Coupling, Share
 from openmm_cg.simulation.ranks import current_ranks
@@ -19,6 +22,7 @@ from openmm_cg.simulation.start import Start, find_starts
 
 logger = logging.getLogger(__name__)
 
+_FORMAT = "openmm-cg coupled checkpoint"
 _FORMAT_VERSION = 1
 
 
@@ -92,7 +96,9 @@ class _CoupledJob(Job):
         self.can_resume, self.is_resumed = True, resume
 
     def start(self, share: Share) -> None:
-        self._coupling.start(share, self._seed, self._saved and self._saved["state"])
+        # Only the coupling knows what its part of the index must hold.
+        with self._refusing_damage() if self._saved else nullcontext():
+            self._coupling.start(share, self._seed, self._saved and self._saved["state"])
 
     def open_files(self) -> None:
         self._ranks.allgather(None)
@@ -117,7 +123,7 @@ class _CoupledJob(Job):
         self._turn = 1 - self._turn
         self._ranks.allgather(None)
         if self._ranks.rank == 0:
-            index = {"format": "openmm-cg coupled checkpoint", "version": _FORMAT_VERSION}
+            index = {"format": _FORMAT, "version": _FORMAT_VERSION}
             index |= {"turn": self._turn, "identity": self._coupling.identity()}
             replace_file(self._index, json.dumps(index | {"state": self._coupling.save()}).encode())
         # Nobody may overwrite the earlier set while the index still points to it.
@@ -133,14 +139,12 @@ class _CoupledJob(Job):
         if not self._index.exists():
             logger.warning("There is no checkpoint to resume from, so the run starts afresh.")
             return None
-        try:
-            index: dict[str, Any] = json.loads(self._index.read_bytes())
+        with self._refusing_damage():
+            index: dict[str, Any] = json.loads(stored_bytes(self._index))
             check_version(index["version"], _FORMAT_VERSION, self._index)
+            expect(index["format"] == _FORMAT and index["state"])
+            expect(isinstance(index["turn"], int) and index["turn"] in (0, 1))
             identity = index["identity"]
-        except InputError:
-            raise
-        except (ValueError, KeyError, TypeError):
-            raise InputError("the checkpoint is damaged", START_AFRESH, self._index) from None
         if identity != json.loads(json.dumps(self._coupling.identity())):
             raise InputError(
                 "the states or their periods changed since this checkpoint was written",
@@ -148,6 +152,9 @@ class _CoupledJob(Job):
                 self._index,
             )
         return index
+
+    def _refusing_damage(self) -> AbstractContextManager[None]:
+        return refusing_damage("the checkpoint is damaged", START_AFRESH, self._index)
 
     def _move_earlier_files(self) -> None:
         """Into a folder, where they keep their names and can still be analysed."""

@@ -13,7 +13,7 @@ from openmm_cg.common.blas import one_blas_thread
 from openmm_cg.common.errors import SimulationError
 from openmm_cg.common.units import ANGSTROM, FORCE, KCAL, Quantity
 from openmm_cg.integrators import RigidBonds
-from openmm_cg.simulation.queries import positions_of as positions_of
+from openmm_cg.simulation.queries import positions_of
 from openmm_cg.simulation.simulation import Simulation
 
 logger = logging.getLogger(__name__)

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from openmm_cg.cli import main
-from openmm_cg.simulation import DcdWriter
+from openmm_cg.simulation import TrajectoryWriter
 from support.runs import (
     BEADS,
     MASSES,
@@ -125,7 +125,7 @@ def test_a_full_disk_exits_with_1_and_names_the_file(monkeypatch, capsys):
     def fail(self, file):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(DcdWriter, "update_header", fail)
+    monkeypatch.setattr(TrajectoryWriter, "update_header", fail)
     assert run_control(dcd_file="run.dcd", dcdfreq=10) == 1
     assert "error: run.dcd: No space left on device" in capsys.readouterr().err
 

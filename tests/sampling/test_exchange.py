@@ -1,5 +1,7 @@
 """Replica exchange against exact statistics."""
 
+import json
+
 import numpy as np
 import pytest
 from scipy.integrate import quad
@@ -161,3 +163,28 @@ def test_bad_states_are_refused(states, message, tmp_path):
     with pytest.raises(cg.InputError, match=message):
         sample(trapped("k*x^2", k=1), states, tmp_path / "out", 1)
     assert not (tmp_path / "out").exists()
+
+
+def two_temperatures(folder, **periods):
+    arguments = trapped("k*x^2", k=1), cg.BAOABIntegrator(300, 5, 0.02), [300, 310], folder
+    return cg.ReplicaExchange(*arguments, **({"period": 2} | periods), platform="Reference")
+
+
+@pytest.mark.parametrize(
+    ("steps", "periods"), [(2.5, {}), (4, {"period": 2.5}), (4, {"frame_period": 2.5})]
+)
+def test_a_fraction_of_a_step_is_refused(steps, periods, tmp_path):
+    with pytest.raises(cg.InputError, match=r"cannot be 2\.5"):
+        two_temperatures(tmp_path, **periods).run(steps)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_damaged_index_of_checkpoints_is_refused(tmp_path):
+    two_temperatures(tmp_path).run(2.0)
+    path = tmp_path / "checkpoints" / "index.json"
+    index = json.loads(path.read_text())
+    changes = {"turn": 2}, {"state": None}, {"state": {"tables": {}}}
+    for text in ("[" * 5000, *(json.dumps(index | change) for change in changes)):
+        path.write_text(text)
+        with pytest.raises(cg.InputError, match=r"index\.json: the checkpoint is damaged"):
+            two_temperatures(tmp_path).run(4, resume=True)

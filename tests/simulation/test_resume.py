@@ -15,7 +15,7 @@ import pytest
 import openmm_cg as cg
 from openmm_cg.cli import main
 from openmm_cg.simulation import loop
-from openmm_cg.simulation.checkpoint import Checkpoint
+from openmm_cg.simulation.checkpoint import Checkpoint, digest
 from support.runs import BEADS, NVE, run_control, spring_chain, write_control, xyz_frames
 
 OUTPUTS = {
@@ -183,6 +183,11 @@ def test_a_fresh_run_keeps_the_earlier_checkpoint_with_its_outputs():
         assert run_control(number_of_steps=total, **OUTPUTS) == 0
     assert Checkpoint.read(Path("run.backup1.checkpoint")).snapshot["step"] == 100
     assert step_of_checkpoint() == 50
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_digest_takes_values_beyond_single_precision():
+    assert digest(np.array([1e39, 1])) != digest(np.array([1e39, 2]))
 
 
 def test_a_blow_up_names_step_term_and_residues_and_keeps_a_frame(platform, capsys):

@@ -11,6 +11,7 @@ import numpy as np
 
 from openmm_cg.common.files import replace_file
 from openmm_cg.common.units import BOLTZMANN, KCAL
+from openmm_cg.model.structure_files import topology_candidates
 from openmm_cg.sampling.exchange.states import Adjustable, ReplicaState
 from openmm_cg.sampling.exchange.swaps import Pair, attempt_swaps
 from openmm_cg.sampling.exchange.tables import Tables
@@ -19,7 +20,7 @@ from openmm_cg.simulation.coupling import Coupling, Share
 from openmm_cg.simulation.ranks import current_ranks
 
 FORMAT_VERSION = 1
-_FILES = ("ensemble.json", "exchange.csv", "swaps.csv", "energies.csv", "topology.pdb")
+_FILES = ("ensemble.json", "exchange.csv", "swaps.csv", "energies.csv")
 # Keeps these random numbers apart from those of velocities and noise.
 _SWAPS = 1000
 
@@ -50,8 +51,12 @@ class Exchange(Coupling):
         return {**self._description(), "rounds": self.rounds}
 
     def earlier_files(self) -> list[Path]:
-        named = {*self.own_files, *(self.folder / name for name in _FILES)}
-        return sorted({*named, *self.folder.glob("trajectory_[0-9]*.dcd")})
+        """Those of another format or of more trajectories too, which would pass for this run's."""
+        found = {*self.own_files, *(self.folder / name for name in _FILES)}
+        found.update(topology_candidates(self.folder / "topology"))
+        for ending in ("dcd", "xtc"):
+            found.update(self.folder.glob(f"trajectory_[0-9]*.{ending}"))
+        return sorted(found)
 
     def start(self, share: Share, seed: int, saved: Mapping[str, Any] | None) -> None:
         columns = {

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import openmm
 
+from openmm_cg.common.arguments import whole
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.text import PathLike
 from openmm_cg.common.units import Quantity, plain
@@ -18,7 +19,7 @@ from openmm_cg.sampling.exchange.swaps import Pair
 from openmm_cg.simulation import RunSettings, joined_ranks, run
 from openmm_cg.simulation.methods import Stepped
 from openmm_cg.simulation.protocol import Protocol
-from openmm_cg.simulation.protocols.base import global_names
+from openmm_cg.simulation.queries import global_names
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,11 +51,14 @@ class ReplicaExchange:
         """Run to step `steps`: afresh, or with `resume` from the folder's last checkpoint."""
         with joined_ranks():
             states = [s if isinstance(s, ReplicaState) else ReplicaState(s) for s in self.states]
+            dynamics = _dynamics(self.integrator)
+            has_velocities = self.integrator.getKineticEnergyExpression() != "0"
             settings = RunSettings(
                 model=self.model,
-                dynamics=_dynamics(self.integrator),
-                steps=int(steps),
-                initial_temperature=float(self.integrator.getKineticEnergyExpression() != "0"),
+                dynamics=dynamics,
+                steps=whole(steps, "number of steps", least=0),
+                # Any temperature asks for velocities, which are drawn at each state's own.
+                initial_temperature=1.0 if has_velocities else 0.0,
                 constraint_tolerance=self.integrator.getConstraintTolerance(),
                 protocols=tuple(self.protocols),
                 seed=self.seed,
@@ -62,14 +66,17 @@ class ReplicaExchange:
                 threads=self.threads,
                 resume=resume,
             )
-            periods = self.period, self.frame_period or self.period
+            periods = self.period, self.period if self.frame_period is None else self.frame_period
             folder = Path(self.folder)
             run(*exchange_runs(settings, states, folder, *periods, self.pairs, xtc=self.xtc))
 
 
 @dataclass(frozen=True)
 class _Copied(Stepped):
-    """The fields are what a resumed run must have kept."""
+    """A copy of the user's integrator for each trajectory.
+
+    The fields are what a resumed run must have kept, so the `template` is held outside them.
+    """
 
     template: InitVar[openmm.CustomIntegrator]
     scheme: str

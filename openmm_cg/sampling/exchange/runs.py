@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from openmm_cg.common.arguments import whole
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.files import check_destination
-from openmm_cg.model.structure_files import Sketch, topology_candidates
+from openmm_cg.model.structure_files import Sketch
 from openmm_cg.sampling.exchange.coupling import Exchange
 from openmm_cg.sampling.exchange.states import Adjustable, ReplicaState
 from openmm_cg.sampling.exchange.swaps import Pair, in_rounds
@@ -29,15 +30,13 @@ def exchange_runs(
     """
     if not states:
         raise InputError("replica exchange has no states", "Give two or more temperatures.")
-    if min(period, frame_period) < 1:
-        raise InputError("a period is under one step", "Give a whole number above 0.")
+    period = whole(period, "period between exchanges")
+    frame_period = whole(frame_period, "period between frames")
     check_destination(folder / "exchange.csv", {})
     states = [state._in_numbers() for state in states]
     adjustable = Adjustable.for_states(states, settings.model)
     rounds, step_size = in_rounds(pairs, len(states)), settings.dynamics.step_size
-    exchange = Exchange(
-        folder, int(period), int(frame_period), step_size, states, rounds, adjustable
-    )
+    exchange = Exchange(folder, period, frame_period, step_size, states, rounds, adjustable)
     shared = replace(
         settings,
         model=adjustable.prepared(settings.model),
@@ -54,12 +53,7 @@ def exchange_runs(
         )
         for number, state in enumerate(exchange.first_states)
     ]
-    exchange.own_files = [
-        *(output.path for run in runs for output in run.outputs if output.path),
-        # An earlier run's, in another format, would be taken for this one's.
-        *folder.glob("trajectory_[0-9]*.xtc"),
-        *topology_candidates(folder / "topology"),
-    ]
+    exchange.own_files = [output.path for run in runs for output in run.outputs if output.path]
     return runs
 
 

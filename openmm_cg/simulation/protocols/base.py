@@ -13,7 +13,7 @@ from openmm_cg.common.errors import InputError
 from openmm_cg.common.units import Quantity
 from openmm_cg.model import Model
 from openmm_cg.model.system import FORCE_GROUPS
-from openmm_cg.simulation.queries import global_names as global_names
+from openmm_cg.simulation.queries import global_names
 from openmm_cg.simulation.simulation import Simulation
 
 STEP = "protocol_step"
