@@ -15,7 +15,7 @@ from openmm_cg.common.errors import InputError
 from openmm_cg.common.text import PathLike
 from openmm_cg.common.units import ANGSTROM
 from openmm_cg.model import Beads
-from openmm_cg.model.structure_files import topology_candidates, topology_stem
+from openmm_cg.model.structure_files import topology_stem, topology_structures
 
 _POSITIONS_IN_CHUNK = 200_000
 
@@ -40,16 +40,25 @@ class Trajectory:
     _read: Callable[[Path], Iterator[files.Snapshot]]
 
     def chunks(self, stride: int = 1) -> Iterator[Frames]:
-        """Every `stride`-th frame from the first, a few megabytes at a time."""
-        frames = islice(enumerate(self._read(self.path)), 0, None, stride)
-        size = max(1, _POSITIONS_IN_CHUNK // len(self.beads))
-        while batch := list(islice(frames, size)):
-            numbers, snapshots = zip(*batch, strict=True)
-            yield Frames(
-                np.array(numbers),
-                np.array([snapshot.time for snapshot in snapshots]),
-                np.array([self._positions(*frame) for frame in batch]),
-            )
+        """Every `stride`-th frame from the first, a few megabytes at a time.
+
+        All frames before a damaged one are given, and only then is that refused.
+        """
+        size = frames_in_chunk(len(self.beads))
+        batch: list[tuple[int, float, Floats]] = []
+        damage = None
+        try:
+            for number, snapshot in islice(enumerate(self._read(self.path)), 0, None, stride):
+                batch.append((number, snapshot.time, self._positions(number, snapshot)))
+                if len(batch) == size:
+                    yield _stacked(batch)
+                    batch = []
+        except InputError as error:
+            damage = error
+        if batch:
+            yield _stacked(batch)
+        if damage:
+            raise damage
 
     def positions(self, stride: int = 1) -> Floats:
         """All frames at once."""
@@ -64,6 +73,10 @@ class Trajectory:
         return snapshot.angstroms * ANGSTROM
 
 
+def frames_in_chunk(bead_count: int) -> int:
+    return max(1, _POSITIONS_IN_CHUNK // bead_count)
+
+
 def read_trajectory(path: PathLike, topology: PathLike | Beads | None = None) -> Trajectory:
     """A DCD, XTC, PDB or XYZ trajectory, told apart by content, or one structure in mmCIF.
 
@@ -76,26 +89,29 @@ def read_trajectory(path: PathLike, topology: PathLike | Beads | None = None) ->
     if first is None or not len(first.angstroms):
         raise InputError("the file holds no frame", "Give a DCD, XTC, PDB or XYZ trajectory.", path)
     _check_finite(first, 0, path)
-    is_pdb = read is files.pdb_snapshots
+    count, is_pdb = len(first.angstroms), read is files.pdb_snapshots
     if topology is None:
-        beads = _beads_beside(path, len(first.angstroms), is_needed=not is_pdb) or _beads_of(
-            first, is_pdb
-        )
+        beads = _beads_beside(path, count, is_needed=not is_pdb) or _beads_of(first, is_pdb)
     else:
         beads = topology if isinstance(topology, Beads) else read_trajectory(topology).beads
         source = "the model" if isinstance(topology, Beads) else f"'{topology}'"
-        if len(beads) != len(first.angstroms):
-            raise _misfit(path, len(first.angstroms), source, beads)
+        if len(beads) != count:
+            raise _misfit(path, count, source, beads)
     return Trajectory(path, beads, first.angstroms * ANGSTROM, read)
+
+
+def _stacked(batch: list[tuple[int, float, Floats]]) -> Frames:
+    numbers, times, positions = zip(*batch, strict=True)
+    return Frames(np.array(numbers), np.array(times), np.array(positions))
 
 
 def _beads_beside(path: Path, count: int, *, is_needed: bool) -> Beads | None:
     """From run.topology.pdb or .cif for run.dcd; from an ensemble's topology for state_3.dcd."""
-    own = topology_candidates(topology_stem(path))
+    own = topology_structures(topology_stem(path))
     is_numbered = re.search(r"_\d+$", path.stem)
-    shared = topology_candidates(path.with_name("topology")) if is_numbered else []
+    shared = topology_structures(path.with_name("topology")) if is_numbered else []
     misfit = None
-    for candidate in (each for each in own + shared if each.suffix != ".psf"):
+    for candidate in own + shared:
         if len(beads := read_trajectory(candidate).beads) == count:
             return beads
         if is_needed and candidate in own:
@@ -118,8 +134,8 @@ def _check_finite(snapshot: files.Snapshot, number: int, path: Path) -> None:
 
 def _beads_of(first: files.Snapshot, is_pdb: bool) -> Beads:
     if atoms := first.records:
-        labels = atoms.names, atoms.residue_names, atoms.numbers, atoms.insertion_codes
-        names, residue_names, numbers, codes, chains = *labels, atoms.chains
+        names, residue_names, numbers = atoms.names, atoms.residue_names, atoms.numbers
+        codes, chains = atoms.insertion_codes, atoms.chains
     else:
         names, residue_names, numbers, codes, chains = _labels_in_rows(first, is_pdb)
     breaks = (chains[1:] != chains[:-1]) | ~np.isin(np.diff(numbers), (0, 1))
@@ -137,6 +153,7 @@ def _beads_of(first: files.Snapshot, is_pdb: bool) -> Beads:
 
 
 def _labels_in_rows(first: files.Snapshot, is_pdb: bool) -> tuple[np.ndarray, ...]:
+    """Names, residue names, numbers, insertion codes and chains. XYZ gives the first alone."""
     count = len(first.angstroms)
 
     def column(start: int, end: int) -> np.ndarray:

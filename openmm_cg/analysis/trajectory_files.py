@@ -11,7 +11,7 @@ import os
 import re
 import struct
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -30,6 +30,7 @@ logger = logging.getLogger(__name__)
 
 _DCD_CONTROL_SIZE = 92
 _FRAMES_AT_ONCE = 32
+_PDB_COORDINATES_END = 54
 _XYZ_TIME = re.compile(r"time \[ps\]:\s*([0-9]+\.?[0-9]*)\s*$")
 
 
@@ -44,9 +45,10 @@ class Snapshot(NamedTuple):
 
 
 def reader_for(path: Path) -> Callable[[Path], Iterator[Snapshot]]:
-    if b"CORD" in _head(path)[4:12] or path.suffix.lower() == ".dcd":
+    head = _head(path)
+    if b"CORD" in head[4:12] or (path.suffix.lower() == ".dcd" and path.is_file()):
         return dcd_snapshots
-    if _head(path).startswith(xtc.MAGIC) or (is_xtc(path) and path.is_file()):
+    if head.startswith(xtc.MAGIC) or (is_xtc(path) and path.is_file()):
         return xtc_snapshots
     lines = (text.strip() for _, text in _lines(path))
     first = next((text for text in lines if text and not text.startswith("#")), "")
@@ -61,7 +63,7 @@ def xtc_snapshots(path: Path) -> Iterator[Snapshot]:
         positions, times = file.read(range(len(file))[start : start + _FRAMES_AT_ONCE])
         yield from map(Snapshot, positions / ANGSTROM, times.tolist())
     if file.is_cut_short:
-        logger.warning("%s: the last frame is cut short, and is left out.", path)
+        _warn_of_cut(path)
 
 
 def mmcif_snapshots(path: Path) -> Iterator[Snapshot]:
@@ -77,8 +79,9 @@ def dcd_snapshots(path: Path) -> Iterator[Snapshot]:
 
     try:
         with _c_output_discarded():
-            file = DCDTrajectoryFile(str(path))
-    except OSError:
+            # As a string, MDTraj takes an ASCII name only. Its own error has the same limit.
+            file = DCDTrajectoryFile(os.fsencode(path))
+    except (OSError, UnicodeDecodeError):
         remedy = "Check that it is a DCD file with at least one frame."
         raise InputError("the DCD file is damaged or empty", remedy, path) from None
     time, interval = _dcd_clock(_head(path))
@@ -95,64 +98,80 @@ def dcd_snapshots(path: Path) -> Iterator[Snapshot]:
 def xyz_snapshots(path: Path) -> Iterator[Snapshot]:
     lines = _lines(path)
     filled = ((line, text) for line, text in lines if text.strip())
-    for line, text in filled:
-        try:
+    for number, (line, text) in enumerate(filled):
+        with placed_at(path, line):
             count = max(parse_int(text, "the number of beads"), 0)
-        except InputError as error:
-            raise error.at(path, line) from None
         _, title = next(lines, (line, ""))
         rows = list(islice(filled, count))
-        if len(rows) < count:
-            logger.warning("%s:%d: the last frame is cut short, and is left out.", path, line)
+        ends_in_mid_row = bool(rows) and len(_xyz_fields(rows[-1][1])) < 3
+        if len(rows) < count or (number and ends_in_mid_row and next(filled, None) is None):
+            _warn_of_cut(f"{path}:{line}")
             return
         time = _XYZ_TIME.search(title)
-        angstroms = _coordinates(path, rows, lambda row: row.split()[1:4])
-        texts = [row for _, row in rows]
+        angstroms, texts = _coordinates(path, rows, _xyz_fields), [row for _, row in rows]
         yield Snapshot(angstroms, float(time[1]) if time else math.nan, texts, line)
 
 
 def pdb_snapshots(path: Path) -> Iterator[Snapshot]:
-    def snapshot() -> Snapshot:
-        angstroms = _coordinates(path, rows, lambda row: [row[30:38], row[38:46], row[46:54]])
+    def snapshot(rows: list[tuple[int, str]]) -> Snapshot:
+        angstroms = _coordinates(path, rows, _pdb_fields)
         return Snapshot(angstroms, math.nan, [row for _, row in rows], rows[0][0])
 
     rows: list[tuple[int, str]] = []
+    earlier_count = 0
     for line, text in _lines(path):
         if text.startswith(("ATOM", "HETATM")):
             rows.append((line, text))
         elif rows and text.startswith(("END", "MODEL")):
-            yield snapshot()
-            rows = []
-    if rows:
-        yield snapshot()
+            yield snapshot(rows)
+            rows, earlier_count = [], len(rows)
+    if not rows:
+        return
+    # Many files lack END, so only the frame before can tell that this one is not whole.
+    ends_in_mid_row = len(rows[-1][1].rstrip()) < _PDB_COORDINATES_END
+    if earlier_count and (len(rows) < earlier_count or ends_in_mid_row):
+        _warn_of_cut(f"{path}:{rows[0][0]}")
+    else:
+        yield snapshot(rows)
+
+
+def _xyz_fields(row: str) -> list[str]:
+    return row.split()[1:4]
+
+
+def _pdb_fields(row: str) -> list[str]:
+    return [row[30:38], row[38:46], row[46:_PDB_COORDINATES_END]]
+
+
+def _warn_of_cut(place: Path | str) -> None:
+    logger.warning("%s: the last frame is cut short, and is left out.", place)
 
 
 def _coordinates(
     path: Path, rows: list[tuple[int, str]], fields: Callable[[str], list[str]]
 ) -> Floats:
     words = [fields(text) for _, text in rows]
-    try:
+    with suppress(ValueError):
         return np.array(words, np.float64).reshape(len(rows), 3)
-    except ValueError:
-        pass  # The slow way names the line, and knows Fortran's exponents.
+    # The slow way names the line, and knows Fortran's exponents.
     vectors = []
     for (line, _), vector in zip(rows, words, strict=True):
-        try:
-            vectors.append(
-                [parse_float(word, "a coordinate") for word in [*vector, "", "", ""][:3]]
-            )
-        except InputError as error:
-            raise error.at(path, line) from None
+        padded = [*vector, "", "", ""][:3]
+        with placed_at(path, line):
+            vectors.append([parse_float(word, "a coordinate") for word in padded])
     return np.array(vectors)
 
 
 def _head(path: Path) -> bytes:
-    """The first bytes. Of a file that cannot be read, `read_text` will say why."""
-    try:
-        with path.open("rb") as file:
-            return file.read(_DCD_CONTROL_SIZE)
-    except OSError:
-        return b""
+    """The first bytes; none of a pipe, which would lose them, or of a file that cannot be read.
+
+    `read_text` then reads the one, and says what is wrong with the other.
+    """
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(_DCD_CONTROL_SIZE)
+    return b""
 
 
 def _lines(path: Path) -> Iterator[tuple[int, str]]:

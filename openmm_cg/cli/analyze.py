@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from openmm_cg.cli.options import Commands, add_command, length, whole_number
+from openmm_cg.cli.options import Commands, add_command, add_contact_cutoff, whole_number
 from openmm_cg.common.errors import InputError
 
 if TYPE_CHECKING:
@@ -33,13 +33,7 @@ def register(commands: Commands) -> None:
     parser.add_argument(
         "--stride", type=whole_number(1), default=1, metavar="N", help="use every Nth frame"
     )
-    parser.add_argument(
-        "--contact-cutoff",
-        type=length,
-        default="8",
-        metavar="Å",
-        help="native contacts are closer than this in the reference (default: %(default)s)",
-    )
+    add_contact_cutoff(parser)
     columns = parser.add_argument_group("observables (default: --rmsd --rg --contacts)")
     columns.add_argument("--rmsd", action="store_true", help="RMSD after superposition")
     columns.add_argument("--rg", action="store_true", help="radius of gyration")

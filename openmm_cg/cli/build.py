@@ -2,9 +2,13 @@
 
 import argparse
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from openmm_cg.cli.options import Commands, add_command, add_model_options, model_settings
 from openmm_cg.common.errors import InputError
+
+if TYPE_CHECKING:
+    from openmm_cg.model import Model
 
 
 def register(commands: Commands) -> None:
@@ -29,14 +33,19 @@ def register(commands: Commands) -> None:
 
 
 def _build(options: argparse.Namespace) -> None:
-    from openmm_cg.formats import build, save
+    from openmm_cg.formats import build
     from openmm_cg.formats.redmd.txml import builder_input
 
     settings = model_settings(options)
     if options.output.resolve() == options.structure.resolve():
         raise InputError("the output would replace the structure", "Give -o another name.")
     source = builder_input(options.structure)
-    model = build(source, options.model, assembly=options.assembly, **settings)
-    options.output.parent.mkdir(parents=True, exist_ok=True)
-    save(model, options.output)
-    print(f"Wrote {options.output}: {len(model.beads):,} beads, terms {', '.join(model.terms)}")
+    save_model(build(source, options.model, assembly=options.assembly, **settings), options.output)
+
+
+def save_model(model: "Model", path: Path) -> None:
+    from openmm_cg.formats import save
+
+    path.parent.mkdir(parents=True, exist_ok=True)
+    save(model, path)
+    print(f"Wrote {path}: {len(model.beads):,} beads, terms {', '.join(model.terms)}")

@@ -2,11 +2,12 @@
 
 import logging
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import TypeVar
 
 from openmm_cg.common.errors import InputError
-from openmm_cg.common.text import parse_float, parse_int
+from openmm_cg.common.limits import MIB
+from openmm_cg.common.text import decode, parse_float, parse_int
 
 logger = logging.getLogger(__name__)
 
@@ -20,6 +21,7 @@ class Dialogue:
     def __init__(self) -> None:
         self.transcript: list[str] = []
         self._at_terminal = sys.stdin is not None and sys.stdin.isatty()
+        self._lines = enumerate(_lines_of_input(), start=1)
         self._words: list[str] = []
         self._line = 0
 
@@ -57,13 +59,30 @@ class Dialogue:
 
     def _next_word(self, name: str) -> str:
         while not self._words:
-            if sys.stdin is None or not (text := sys.stdin.readline()):
+            if (numbered := next(self._lines, None)) is None:
                 print(flush=True)
                 problem = f"the answers end before [{name}], so nothing is written"
                 raise InputError(problem, "Give one for each question.", _SOURCE)
-            self._line += 1
-            self._words = text.removeprefix("\ufeff").split()
+            self._line, text = numbered
+            self._words = text.split()
         return self._words.pop(0)
+
+
+def _lines_of_input() -> Iterator[str]:
+    """Decoded as files are, but as they come: whoever answers may be waiting for a question."""
+    stream = getattr(sys.stdin, "buffer", None)
+    if stream is None:  # Standard input is closed, or a program has put text in its place.
+        yield from sys.stdin or ()
+        return
+    content = b""
+    while piece := stream.read1():
+        content += piece
+        if len(content) > MIB:
+            raise InputError("this is no list of answers", "Give one for each question.", _SOURCE)
+        if (text := decode(content)).endswith("\n"):
+            yield from text.splitlines()
+            content = b""
+    yield from decode(content).splitlines()
 
 
 def _at_least_zero(

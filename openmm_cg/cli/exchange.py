@@ -3,16 +3,22 @@
 import argparse
 from pathlib import Path
 
-from openmm_cg.cli.options import Commands, add_command, length, whole_number
-from openmm_cg.common.errors import InputError
-from openmm_cg.common.text import parse_float
+from openmm_cg.cli.exchange_actions import carry_out
+from openmm_cg.cli.options import (
+    Commands,
+    add_command,
+    add_contact_cutoff,
+    length,
+    number,
+    whole_number,
+)
 
 
 def register(commands: Commands) -> None:
     parser = add_command(commands, "exchange", "Analyse the folder of a replica exchange.")
     parser.add_argument("folder", type=Path, metavar="FOLDER", help="the run's replica_dir")
     _add_shared(parser)
-    parser.set_defaults(command=_exchange, discard=0.1, state=0, output=None, temperatures=None)
+    parser.set_defaults(command=carry_out, discard=0.1, state=0, output=None, temperatures=None)
     actions = parser.add_subparsers(title="actions", metavar="ACTION", dest="action")
 
     def action(name: str, summary: str) -> argparse.ArgumentParser:
@@ -38,16 +44,16 @@ def register(commands: Commands) -> None:
         "--most", type=whole_number(1), default=10, metavar="N", help="default: 10"
     )
     ladder = action("ladder", "Suggest temperatures that swap evenly.")
-    ladder.add_argument("--acceptance", type=_number, default=0.3, metavar="P", help="default: 0.3")
-    ladder.add_argument("--low", type=_number, metavar="K", help="default: the run's lowest")
-    ladder.add_argument("--high", type=_number, metavar="K", help="default: the run's highest")
+    ladder.add_argument("--acceptance", type=number, default=0.3, metavar="P", help="default: 0.3")
+    ladder.add_argument("--low", type=number, metavar="K", help="default: the run's lowest")
+    ladder.add_argument("--high", type=number, metavar="K", help="default: the run's highest")
 
 
 def _add_shared(parser: argparse.ArgumentParser) -> argparse.ArgumentParser:
     """These may stand before or after the action, whose defaults must not overwrite them."""
     group = parser.add_argument_group("for every action", argument_default=argparse.SUPPRESS)
     group.add_argument(
-        "--discard", type=_number, metavar="FRACTION", help="of the run's start (default: 0.1)"
+        "--discard", type=number, metavar="FRACTION", help="of the run's start (default: 0.1)"
     )
     group.add_argument(
         "--state", type=whole_number(0), metavar="N", help="whose potential holds (default: 0)"
@@ -59,12 +65,12 @@ def _add_shared(parser: argparse.ArgumentParser) -> argparse.ArgumentParser:
 
 
 def _add_temperature(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--temperature", type=_number, required=True, metavar="K")
+    parser.add_argument("--temperature", type=number, required=True, metavar="K")
 
 
 def _add_temperatures(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--temperatures", type=_number, nargs="+", metavar="K", help="default: the sampled range"
+        "--temperatures", type=number, nargs="+", metavar="K", help="default: the sampled range"
     )
 
 
@@ -83,19 +89,4 @@ def _add_observable(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--reference", type=Path, metavar="FILE", help="default: the model, else the topology"
     )
-    parser.add_argument(
-        "--contact-cutoff", type=length, default="8", metavar="Å", help="default: %(default)s"
-    )
-
-
-def _number(word: str) -> float:
-    try:
-        return parse_float(word, "the value")
-    except InputError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
-
-
-def _exchange(options: argparse.Namespace) -> None:
-    from openmm_cg.cli.exchange_actions import carry_out
-
-    carry_out(options)
+    add_contact_cutoff(parser)

@@ -1,38 +1,26 @@
-"""What `openmm-cg exchange` does: it prints each action's text, and writes its files."""
+"""From the arguments of `openmm-cg exchange` to the analysis that they ask for."""
 
-import io
-import logging
 from argparse import Namespace
-from pathlib import Path
 from typing import TYPE_CHECKING
 
-from openmm_cg.common.files import make_room, replace_file
-from openmm_cg.common.text import read_bytes, read_text
 from openmm_cg.common.units import KCAL, LENGTH
 
 if TYPE_CHECKING:
     from openmm_cg.analysis.exchange import ExchangeAnalysis
-    from openmm_cg.analysis.exchange.results import Measured, Results
+    from openmm_cg.analysis.exchange.results import Measured
     from openmm_cg.analysis.observables import Observable
-
-logger = logging.getLogger(__name__)
 
 
 def carry_out(options: Namespace) -> None:
     from openmm_cg.analysis.exchange import ExchangeAnalysis, results
     from openmm_cg.analysis.exchange.frames import topology_in
-    from openmm_cg.model.structure_files import topology_candidates, with_positions
 
     analysis = ExchangeAnalysis(options.folder, options.discard)
     output, state = options.output or options.folder / "analysis", options.state
     topology = topology_in(options.folder)
-    structures = {}
     match options.action:
         case "sort":
-            paths = analysis.sort(output)
-            found = results.Results("\n".join(map(str, paths)), {"sorted": analysis.frame_index()})
-            for path in topology_candidates(topology.with_suffix("")):
-                structures[path.name] = read_bytes(path)
+            found = results.sort(analysis, topology, output)
         case "mean":
             found = results.mean(analysis, _measure(analysis, options), options.temperatures, state)
         case "profile":
@@ -41,19 +29,14 @@ def carry_out(options: Namespace) -> None:
         case "clusters":
             kelvin = options.temperature
             clusters = analysis.clusters(kelvin, options.cutoff, most=options.most, state=state)
-            found = results.clusters(clusters, kelvin)
-            text, ending = read_text(topology), topology.suffix
-            for number, cluster in enumerate(clusters):
-                centred = cluster.positions - cluster.positions.mean(axis=0)
-                moved = with_positions(text, ending, centred)
-                structures[f"cluster_{number}_{kelvin:g}K{ending}"] = moved.encode()
+            found = results.clusters(clusters, kelvin, topology)
         case "ladder":
             ladder = analysis.ladder(options.acceptance, low=options.low, high=options.high)
             found = results.ladder(ladder)
         case _:
             found = results.summary(analysis, options.temperatures, state)
     print(found.text)
-    _write(found, structures, output)
+    found.write(output)
 
 
 def _measure(analysis: "ExchangeAnalysis", options: Namespace) -> "Measured":
@@ -86,23 +69,3 @@ def _observable(options: Namespace) -> "Observable":
         pairs = observables.native_pairs(beads, reference, options.contact_cutoff)
         return observables.native_fraction(reference, pairs)
     return numbered_distance(topology, *options.distance)
-
-
-def _write(found: "Results", structures: dict[str, bytes], folder: Path) -> None:
-    from openmm_cg.analysis.exchange.results import csv
-
-    files = {f"{name}.csv": csv(table).encode() for name, table in found.tables.items()}
-    files |= structures
-    for name, figure in found.figures.items():
-        figure.savefig(image := io.BytesIO(), format="png")
-        files[f"{name}.png"] = image.getvalue()
-    # The same analysis again leaves no backups.
-    changed = {
-        path: content
-        for name, content in files.items()
-        if not ((path := folder / name).is_file() and path.read_bytes() == content)
-    }
-    make_room(changed, {})
-    for path, content in changed.items():
-        replace_file(path, content)
-    logger.info("Wrote %s in %s", ", ".join(files), folder)

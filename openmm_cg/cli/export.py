@@ -5,7 +5,7 @@ from pathlib import Path
 
 from openmm_cg.cli.options import Commands, add_command
 
-SUMMARY = "Write a model as an OpenMM System, with a PDB or mmCIF file beside it."
+SUMMARY = "Write a model as an OpenMM System and a PDB or mmCIF file."
 
 
 def register(commands: Commands) -> None:

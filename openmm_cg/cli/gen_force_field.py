@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from openmm_cg.cli.old_tools import add_output, add_tool, emit, refuse_to_replace
 from openmm_cg.cli.options import Commands
 from openmm_cg.common.errors import InputError, unknown
+from openmm_cg.common.text import read_text
 
 if TYPE_CHECKING:
     from openmm_cg.model import Model
@@ -46,7 +47,6 @@ def _generate(parser: argparse.ArgumentParser, words: list[str]) -> None:
 
 
 def _write(model: "Model", output: Path | None) -> None:
-    from openmm_cg.common.text import read_text
     from openmm_cg.formats.redmd.sxml_writer import write_sxml
 
     if output is not None:

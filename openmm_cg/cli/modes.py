@@ -7,6 +7,7 @@ from pathlib import Path
 
 from openmm_cg.cli.options import Commands, add_command, length, whole_number
 from openmm_cg.common.errors import InputError
+from openmm_cg.common.files import make_room
 from openmm_cg.common.units import ANGSTROM
 
 logger = logging.getLogger(__name__)
@@ -57,8 +58,6 @@ def _modes(options: argparse.Namespace) -> None:
     if len(modes) < options.modes:
         logger.warning("The network has only %d modes that are not zero.", len(modes))
     if options.nmd:
-        from openmm_cg.common.files import make_room
-
         make_room([options.nmd], {options.structure: "the structure"})
         write_nmd(options.nmd, options.structure.name.split(".")[0], beads, modes)
 

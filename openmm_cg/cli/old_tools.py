@@ -8,6 +8,7 @@ from pathlib import Path
 
 from openmm_cg.cli.options import Commands
 from openmm_cg.common.errors import InputError
+from openmm_cg.common.files import replace_file
 from openmm_cg.common.provenance import own_version
 
 Tool = Callable[[argparse.ArgumentParser, list[str]], None]
@@ -45,7 +46,7 @@ def add_tool(commands: Commands, name: str, summary: str, tool: Tool) -> None:
         tool(parser, options.words)
 
     # No word starts with this prefix, so none is taken for a flag here.
-    outer = commands.add_parser(name, help=summary, add_help=False, prefix_chars="\0")
+    outer = commands.add_parser(name, description=summary, add_help=False, prefix_chars="\0")
     outer.add_argument("words", nargs="*")
     outer.set_defaults(command=command)
 
@@ -71,7 +72,5 @@ def emit(lines: Iterable[str], output: Path | None) -> None:
     if output is None:
         sys.stdout.write(content)
         return
-    from openmm_cg.common.files import replace_file
-
     encoded = content.encode()
     replace_file(output, gzip.compress(encoded, 4) if output.suffix == ".gz" else encoded)

@@ -6,10 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from openmm_cg.cli.old_tools import add_tool, emit, refuse_to_replace
-from openmm_cg.cli.options import Commands, whole_number
+from openmm_cg.cli.options import Commands, number, whole_number
 from openmm_cg.common.errors import InputError, unknown
 from openmm_cg.common.files import check_destination
-from openmm_cg.common.text import parse_float
 
 if TYPE_CHECKING:
     from openmm_cg.formats.redmdstream.optimisation.summaries import Record, Summaries
@@ -33,13 +32,6 @@ def register(commands: Commands) -> None:
     add_tool(commands, "RedMDStream.optAnalyze", "Summarise the tables of optimisations.", _analyze)
 
 
-def _number(word: str) -> float:
-    try:
-        return parse_float(word, "it")
-    except InputError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
-
-
 def _parse(parser: argparse.ArgumentParser, words: list[str]) -> argparse.Namespace:
     parser.add_argument("files", type=Path, nargs="+", metavar="TABLE")
     modes = parser.add_mutually_exclusive_group(required=True)
@@ -53,9 +45,9 @@ def _parse(parser: argparse.ArgumentParser, words: list[str]) -> argparse.Namesp
     add("--maxIter", type=whole_number(0), default=math.inf, metavar="N", help="the last one")
     add("-r", "--read", type=whole_number(1), metavar="N", help="read only each file's first rows")
     add("-p", "--print", type=whole_number(1), metavar="N", help="take only the best solutions")
-    add("-t", "--threshold", type=_number, default=math.inf, help="take only totals below this")
-    add("--paramMin", type=_number, metavar="X", help="where the bins of --paramFunc start")
-    add("--paramMax", type=_number, metavar="X", help="where they end")
+    add("-t", "--threshold", type=number, default=math.inf, help="take only totals below this")
+    add("--paramMin", type=number, metavar="X", help="where the bins of --paramFunc start")
+    add("--paramMax", type=number, metavar="X", help="where they end")
     add("-b", "--bins", type=whole_number(1), default=20, metavar="N", help="how many (20)")
     # An optional value of argparse's would swallow the table that follows a bare --paramFunc.
     named = [word for word in words if word.startswith("--paramFunc=")]

@@ -1,7 +1,8 @@
 """What the commands' parsers share."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TypeAlias
 
 from openmm_cg.common.errors import InputError
@@ -22,6 +23,16 @@ def add_platform(parser: argparse.ArgumentParser, default: str) -> None:
         default=default,
         metavar="NAME",
         help="auto, CUDA, HIP, OpenCL, JIT, CPU or Reference (default: %(default)s)",
+    )
+
+
+def add_contact_cutoff(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--contact-cutoff",
+        type=length,
+        default="8",
+        metavar="Å",
+        help="native contacts are closer than this in the reference (default: %(default)s)",
     )
 
 
@@ -59,25 +70,33 @@ def _setting(word: str) -> tuple[str, str]:
     return key, value
 
 
+def number(word: str) -> float:
+    with _as_bad_flag():
+        return parse_float(word, "the value")
+
+
 def length(word: str) -> float:
     """A positive length in Å, as nm."""
-    try:
-        value = parse_float(word, "the length")
-    except InputError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
-    if value <= 0:
+    if (value := number(word)) <= 0:
         raise argparse.ArgumentTypeError(f"must be more than 0, not {word}")
     return value * ANGSTROM
 
 
 def whole_number(least: int) -> Callable[[str], int]:
     def parse(word: str) -> int:
-        try:
+        with _as_bad_flag():
             value = parse_int(word, "the value")
-        except InputError as error:
-            raise argparse.ArgumentTypeError(str(error)) from None
         if value < least:
             raise argparse.ArgumentTypeError(f"must be at least {least}, not {word}")
         return value
 
     return parse
+
+
+@contextmanager
+def _as_bad_flag() -> Iterator[None]:
+    """argparse would replace the message of any other ValueError with its own."""
+    try:
+        yield
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None

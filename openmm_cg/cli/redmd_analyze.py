@@ -6,6 +6,7 @@ from pathlib import Path
 from openmm_cg.cli.old_tools import add_tool
 from openmm_cg.cli.options import Commands, whole_number
 from openmm_cg.common.errors import InputError
+from openmm_cg.common.files import make_room
 
 
 def register(commands: Commands) -> None:
@@ -13,7 +14,7 @@ def register(commands: Commands) -> None:
 
 
 def _tool(parser: argparse.ArgumentParser, words: list[str]) -> None:
-    parser.add_argument("trajectory", type=Path, metavar="TRAJECTORY", help="DCD, PDB or XYZ")
+    parser.add_argument("trajectory", type=Path, metavar="TRAJECTORY", help="DCD, XTC, PDB or XYZ")
     mode = parser.add_mutually_exclusive_group(required=True)
     mode.add_argument("--RMSD", type=Path, metavar="FILE", help="RMSD from this file's first frame")
     mode.add_argument("--RMSF", type=Path, metavar="FILE", help="RMSF about its first frame")
@@ -32,11 +33,10 @@ def _tool(parser: argparse.ArgumentParser, words: list[str]) -> None:
 
 def _analyze(options: argparse.Namespace) -> None:
     from openmm_cg.analysis import observables, read_trajectory
-    from openmm_cg.common.files import make_room
     from openmm_cg.formats import measurements
 
     atoms = (options.atom1, options.atom2)
-    if not all(atoms) if options.dist else any(atoms):
+    if any([options.dist, *atoms]) and not all([options.dist, *atoms]):
         raise InputError("--dist, --atom1 and --atom2 go together", "Give all three or none.")
     trajectory = read_trajectory(options.trajectory)
     inputs = {options.trajectory: "the trajectory"}

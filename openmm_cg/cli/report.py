@@ -3,10 +3,7 @@
 import argparse
 from pathlib import Path
 
-from openmm_cg.cli.options import Commands, add_command, length, whole_number
-from openmm_cg.common.files import check_destination, make_room, replace_file
-
-_HEAD_SIZE = 400
+from openmm_cg.cli.options import Commands, add_command, add_contact_cutoff, whole_number
 
 
 def register(commands: Commands) -> None:
@@ -47,19 +44,12 @@ def register(commands: Commands) -> None:
         metavar="N",
         help="leave the first N frames out of means and fluctuations",
     )
-    parser.add_argument(
-        "--contact-cutoff",
-        type=length,
-        default="8",
-        metavar="Å",
-        help="native contacts are closer than this in the reference (default: %(default)s)",
-    )
+    add_contact_cutoff(parser)
     parser.set_defaults(command=_report)
 
 
 def _report(options: argparse.Namespace) -> None:
-    from openmm_cg.analysis.report import GENERATOR, as_html
-    from openmm_cg.formats.report import Choices, compose, find_run
+    from openmm_cg.formats.report import Choices, find_run, write_report
 
     run = find_run(options.record)
     choices = Choices(
@@ -69,22 +59,4 @@ def _report(options: argparse.Namespace) -> None:
         skip=options.skip,
         contact_cutoff=options.contact_cutoff,
     )
-    name = "".join(run.path.stem.rsplit(".run", 1))
-    path = options.output or run.path.with_name(f"{name}.report.html")
-    own = [run.path, *(run.named(file.name) for file in run.files), *map(run.named, run.inputs)]
-    taken = dict.fromkeys(own, "a file of the run")
-    taken |= dict.fromkeys(filter(None, (choices.reference, choices.b_factors)), "an input")
-    check_destination(path, taken)
-    page = as_html(compose(run, choices))
-    # Watching a long run leaves no pile of backups, since an earlier page can be made again.
-    if GENERATOR.encode() not in _head(path):
-        make_room([path], {})
-    replace_file(path, page.encode())
-    print(f"Wrote {path}")
-
-
-def _head(path: Path) -> bytes:
-    if not path.is_file():
-        return b""
-    with path.open("rb") as file:
-        return file.read(_HEAD_SIZE)
+    print(f"Wrote {write_report(run, choices, options.output)}")

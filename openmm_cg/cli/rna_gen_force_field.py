@@ -4,6 +4,7 @@ import argparse
 import logging
 from pathlib import Path
 
+from openmm_cg.cli.build import save_model
 from openmm_cg.cli.options import Commands, add_command
 from openmm_cg.common.errors import InputError, unknown
 
@@ -41,17 +42,13 @@ def register(commands: Commands) -> None:
 
 def _generate(options: argparse.Namespace) -> None:
     from openmm_cg.builders import build
-    from openmm_cg.formats import save
 
     if options.output.resolve() in (options.structure.resolve(), options.secondary.resolve()):
         raise InputError("the output would replace an input", "Give it another name.")
     settings = _in_force(options.settings) | {"secondary": str(options.secondary)}
     if options.startFromCircle:
         settings["startFromCircle"] = "true"
-    model = build(options.structure, "rna", assembly=None, **settings)
-    options.output.parent.mkdir(parents=True, exist_ok=True)
-    save(model, options.output)
-    print(f"Wrote {options.output}: {len(model.beads):,} beads, terms {', '.join(model.terms)}")
+    save_model(build(options.structure, "rna", assembly=None, **settings), options.output)
 
 
 def _in_force(given: list[list[str]]) -> dict[str, str]:

@@ -64,15 +64,15 @@ def read_text(path: PathLike) -> str:
         if content.startswith(magic):
             raise InputError(f"the file is {kind}, not text", remedy, path)
     # Before the whole is decoded, which is slow for binary data.
-    if _is_binary(_decode(content[:_SAMPLE])):
+    if _is_binary(decode(content[:_SAMPLE])):
         raise InputError("the file holds binary data, not text", "Check its name.", path)
-    text = _decode(content)
+    text = decode(content)
     if not text or text.isspace():
         raise empty_file(path)
     return text
 
 
-def _decode(content: bytes) -> str:
+def decode(content: bytes) -> str:
     """Text with Unix line ends, from Unicode, a legacy code page or a mixture of the two."""
     if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         text = content.decode("utf-32", errors="replace")

@@ -1,4 +1,5 @@
 import gzip
+import os
 from pathlib import Path
 
 import numpy as np
@@ -57,6 +58,37 @@ def test_a_last_frame_cut_short_is_left_out(tmp_path, caplog):
     assert "cut.xyz:5: the last frame is cut short" in caplog.text
 
 
+@pytest.mark.parametrize("kind", ["pdb", "xyz"])
+@pytest.mark.parametrize("lines_lost", [0, 3])
+def test_a_file_that_ends_in_mid_row_keeps_its_whole_frames(
+    run, tmp_path, kind, lines_lost, caplog
+):
+    text = (run / f"run.{kind}").read_text()
+    for _ in range(lines_lost + 1):
+        text = text[: text.rindex("CA")]
+    (tmp_path / "cut").write_text(text + "CA ")
+    positions = read_trajectory(tmp_path / "cut").positions()
+    np.testing.assert_allclose(positions, xyz_frames(run / "run.xyz")[:4] / 10, atol=6e-5)
+    assert "the last frame is cut short" in caplog.text
+
+
+def test_the_frames_before_a_damaged_one_are_given(tmp_path):
+    (tmp_path / "a.xyz").write_text("".join(f"1\n\nC 0 0 {z}\n" for z in (1, 2, "nan", 4)))
+    chunks = read_trajectory(tmp_path / "a.xyz").chunks()
+    assert next(chunks).numbers.tolist() == [0, 1]
+    with pytest.raises(InputError, match="frame 2"):
+        next(chunks)
+
+
+def test_a_pipe_loses_nothing(run):
+    reading, writing = os.pipe()
+    with os.fdopen(reading, "rb"):
+        with os.fdopen(writing, "wb") as file:
+            file.write((run / "run.xyz").read_bytes())
+        positions = read_trajectory(f"/dev/fd/{reading}").positions()
+    np.testing.assert_allclose(positions, xyz_frames(run / "run.xyz") / 10)
+
+
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
@@ -68,6 +100,7 @@ def test_a_last_frame_cut_short_is_left_out(tmp_path, caplog):
         ("a.xyz", "1\n\nC 0 nan 0\n", "not finite"),
         ("a.xyz", "1\n\nC 0 0 0\n2\n\nC 0 0 0\nC 1 1 1\n", "a.xyz:4: frame 1 has 2 beads, not 1"),
         ("a.xyz", None, "cannot read"),
+        ("a.dcd", None, "cannot read"),
     ],
 )
 def test_bad_files(tmp_path, name, content, message):

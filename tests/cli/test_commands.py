@@ -38,7 +38,10 @@ def test_help_imports_neither_openmm_nor_numpy():
         "with contextlib.suppress(SystemExit): main(['--help'])\n"
         "assert not {'openmm', 'numpy'} & set(sys.modules)"
     )
-    assert all(command in printed for command in ("run", "build", "energy", "info"))
+    listed = re.findall(r"^  (\w\S*)  ", printed, re.MULTILINE)
+    assert listed[:3] == ["fetch", "run", "report"]
+    assert listed.index("info") + 1 == listed.index("GenForceField")
+    assert max(map(len, printed.splitlines())) < 80
 
 
 def test_both_programs_are_installed():

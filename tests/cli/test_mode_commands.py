@@ -41,8 +41,8 @@ def upper_triangle(path):
     return matrix
 
 
-def redenm(monkeypatch, answers, structure="1ubi.pdb", terminal=False):
-    stdin = io.StringIO(answers)
+def redenm(monkeypatch, answers, structure="1ubi.pdb", terminal=False, encoding="utf-8"):
+    stdin = io.TextIOWrapper(io.BytesIO(answers.encode(encoding)))
     stdin.isatty = lambda: terminal
     monkeypatch.setattr("sys.stdin", stdin)
     return main(["RedENM", structure])
@@ -101,6 +101,15 @@ def test_redenm_writes_every_file(ubiquitin, monkeypatch):
     assert np.linalg.norm(motion) == pytest.approx(1.5 * 76**0.5)
     assert abs(motion @ direction) == pytest.approx(1.5 * 76**0.5)
     assert "[Temp] = 100" in Path("log").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(("encoding", "end"), [("utf-16", "\r\n"), ("utf-8-sig", "\r")])
+def test_redenm_reads_answers_however_they_were_saved(encoding, end, monkeypatch, capsys):
+    answers = ["12", "NO", "1.0d0\t0", "9", "0", "0"]
+    assert redenm(monkeypatch, end.join([*answers, "3e2"]), encoding=encoding) == 0
+    assert "[Temp] = 3e2" in Path("log").read_text(encoding="utf-8")
+    assert redenm(monkeypatch, end.join([*answers, "hot", ""]), encoding=encoding) == 2
+    assert "standard input:7: [Temp]" in capsys.readouterr().err
 
 
 def test_redenm_asks_for_the_cutoffs_of_nucleic_acids(prody_data, monkeypatch):

@@ -13,18 +13,17 @@ from pathlib import Path
 import numpy as np
 
 from openmm_cg.analysis.exchange.record import Record
-from openmm_cg.analysis.trajectories import read_trajectory
+from openmm_cg.analysis.trajectories import frames_in_chunk, read_trajectory
 from openmm_cg.common.arrays import Floats, Ints
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.files import replacing
 from openmm_cg.common.frame_formats import format_for
 from openmm_cg.common.frame_formats.xtc import XtcFile
 from openmm_cg.common.units import ANGSTROM
-from openmm_cg.model.structure_files import topology_candidates
+from openmm_cg.model.structure_files import topology_structures
 
 logger = logging.getLogger(__name__)
 
-_POSITIONS_IN_CHUNK = 200_000
 _CONTROL_END = 92
 _RESTORE = "Restore the files as the run wrote them."
 
@@ -52,7 +51,7 @@ class EnsembleFrames:
 
     def positions(self, places: Ints) -> Iterator[Floats]:
         """Chunks in nm, by frame, bead and axis."""
-        size = max(1, _POSITIONS_IN_CHUNK // len(self.beads))
+        size = frames_in_chunk(len(self.beads))
         for start in range(0, len(places), size):
             numbers, trajectories = places[start : start + size].T
             chunk = np.empty((len(numbers), len(self.beads), 3))
@@ -80,12 +79,11 @@ class EnsembleFrames:
 
 def topology_in(folder: Path) -> Path:
     """An ensemble's PDB or mmCIF file."""
-    found = [path for path in topology_candidates(folder / "topology") if path.suffix != ".psf"]
-    return found[0] if found else folder / "topology.pdb"
+    return next(iter(topology_structures(folder / "topology")), folder / "topology.pdb")
 
 
 class _DcdFile:
-    """Frames of our DCD files have one size, so each is found by its number."""
+    """Our own DCD files only: their frames have one size, so each is found by its number."""
 
     def __init__(self, path: Path) -> None:
         with path.open("rb") as file:

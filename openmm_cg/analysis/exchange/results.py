@@ -1,32 +1,23 @@
-"""Each analysis as text, tables and figures in Å and kcal/mol, for a command or a report."""
+"""Each analysis as text, tables and figures in Å and kcal/mol, for `openmm-cg exchange`."""
 
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
-from matplotlib.figure import Figure
-from numpy.typing import NDArray
 
 from openmm_cg.analysis.exchange import figures
 from openmm_cg.analysis.exchange.analysis import ExchangeAnalysis
 from openmm_cg.analysis.exchange.clusters import Cluster
 from openmm_cg.analysis.exchange.ladder import Ladder
+from openmm_cg.analysis.exchange.output import Results, Table, aligned
 from openmm_cg.analysis.exchange.reweighting import Estimate
 from openmm_cg.common.arrays import Floats
+from openmm_cg.common.text import read_bytes, read_text
 from openmm_cg.common.units import KCAL
-
-Table = dict[str, NDArray[Any]]
-"""Columns by their titles."""
+from openmm_cg.model.structure_files import topology_candidates, with_positions
 
 _TEMPERATURE = "temperature [K]"
 _GRID_POINTS = 101
-
-
-@dataclass
-class Results:
-    text: str
-    tables: dict[str, Table] = field(default_factory=dict)
-    figures: dict[str, Figure] = field(default_factory=dict)
 
 
 class Measured(NamedTuple):
@@ -75,6 +66,14 @@ def summary(analysis: ExchangeAnalysis, temperatures: list[float] | None, state:
     )
 
 
+def sort(analysis: ExchangeAnalysis, topology: Path, folder: Path) -> Results:
+    """The trajectories are too large to hold, so they are written at once."""
+    paths = analysis.sort(folder)
+    copies = {path.name: read_bytes(path) for path in topology_candidates(topology.with_suffix(""))}
+    index: Table = dict(analysis.frame_index())
+    return Results("\n".join(map(str, paths)), {"sorted": index}, structures=copies)
+
+
 def mean(
     analysis: ExchangeAnalysis, measured: Measured, temperatures: list[float] | None, state: int
 ) -> Results:
@@ -99,15 +98,20 @@ def profile(
     return Results(aligned(table), {name: table}, {name: figures.curves(title, centres, panel)})
 
 
-def clusters(found: list[Cluster], temperature: float) -> Results:
+def clusters(found: list[Cluster], temperature: float, topology: Path) -> Results:
+    """Each centre gets a structure file like `topology`, about the origin."""
     table: Table = {"cluster": np.arange(len(found))}
     for column in ("weight", "error", "frames", "step", "trajectory"):
         table[column] = np.array([getattr(cluster, column) for cluster in found])
     weights = Estimate(table["weight"], table["error"])
     text = f"{aligned(table)}\nWeight in no cluster: {max(0, 1 - weights.value.sum()):.3f}"
     figure = figures.populations(f"Weight at {temperature:g} K", weights)
+    template, ending, centres = read_text(topology), topology.suffix, {}
+    for number, cluster in enumerate(found):
+        moved = with_positions(template, ending, cluster.positions - cluster.positions.mean(axis=0))
+        centres[f"cluster_{number}_{temperature:g}K{ending}"] = moved.encode()
     name = f"clusters_{temperature:g}K"
-    return Results(text, {name: table}, {name: figure})
+    return Results(text, {name: table}, {name: figure}, centres)
 
 
 def ladder(suggested: Ladder) -> Results:
@@ -118,22 +122,6 @@ def ladder(suggested: Ladder) -> Results:
     )
     table: Table = {"state": np.arange(len(temperatures)), _TEMPERATURE: temperatures}
     return Results(text, {"ladder": table})
-
-
-def csv(table: Table) -> str:
-    return "".join(",".join(row) + "\n" for row in zip(*_cells(table, ".8g"), strict=True))
-
-
-def aligned(table: Table) -> str:
-    padded = [[cell.rjust(max(map(len, each))) for cell in each] for each in _cells(table, ".5g")]
-    return "\n".join("  ".join(row) for row in zip(*padded, strict=True))
-
-
-def _cells(table: Table, style: str) -> list[list[str]]:
-    return [
-        [title, *(format(value, style if column.dtype.kind == "f" else "") for value in column)]
-        for title, column in table.items()
-    ]
 
 
 def _grid(analysis: ExchangeAnalysis, temperatures: list[float] | None) -> Floats:

@@ -9,7 +9,7 @@ import struct
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, gettempdir
 from typing import BinaryIO
 
 import numpy as np
@@ -70,9 +70,11 @@ class XtcFile:
     """The whole frames of a file, in any order. It is open only while it is read."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self._bounds, size = path, [0], path.stat().st_size
+        self.path = path
+        self._bounds = [0]  # where each frame starts, and where the last whole one ends
+        size = path.stat().st_size
         with path.open("rb", buffering=0) as file:
-            lead = file.read(8)
+            lead = file.read(8)  # the magic number and the count, with which every frame starts
             self.bead_count = int.from_bytes(lead[4:])
             while (start := self._bounds[-1]) < size:
                 file.seek(start)
@@ -133,8 +135,13 @@ def _frame_size(head: bytes) -> int | None:
 
 @contextmanager
 def _scratch() -> Iterator[Path]:
-    with TemporaryDirectory() as folder, naming(scratch := Path(folder, "frames.xtc")):
-        yield scratch
+    """MDTraj takes ASCII names only. The last resort is the working directory, as a dot."""
+    usable = (p for p in (gettempdir(), "/tmp") if p.isascii() and os.access(p, os.W_OK))
+    parent = next(usable, os.curdir)
+    with TemporaryDirectory(dir=parent) as folder:
+        scratch = Path(parent, Path(folder).name, "frames.xtc")
+        with naming(scratch):
+            yield scratch
 
 
 def _no_room(scratch: Path) -> OSError:

@@ -8,7 +8,7 @@ from pathlib import Path
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.provenance import checksum
 from openmm_cg.formats.report.stored import BACKUP_FOLDER, StoredRun
-from openmm_cg.simulation.record import RECORD_ENDING
+from openmm_cg.simulation.record import RECORD_ENDING, record_name
 
 _DEEPEST = 3
 _MOST_LISTED = 20
@@ -57,7 +57,7 @@ def _records_of(source: Path) -> list[Path]:
             elif any(each["sha256"] == content for each in run.content["inputs"]):
                 read.append(path)
     # One that cannot be read is found by its name, and then says what is wrong with it.
-    name = f"{Path(source.name.removesuffix('.gz')).stem}{RECORD_ENDING}"
+    name = record_name(source)
     return started or read or [p for p in paths.values() if p.name == name and _is_unreadable(p)]
 
 

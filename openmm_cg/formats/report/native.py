@@ -10,6 +10,7 @@ import numpy as np
 
 from openmm_cg.analysis import read_trajectory
 from openmm_cg.common.arrays import Floats, Ints
+from openmm_cg.common.content import unpacked_suffix
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.text import parse_float, read_text
 from openmm_cg.common.xml import discard, xml_events
@@ -74,14 +75,15 @@ class Native:
             remedy = "Give a crystal structure with the same residue names and numbers."
             raise InputError("the file has no B-factors for these beads", remedy, path)
         structures = list(self._structures)
-        if (path := self._choices.reference) and _suffix(path) in _STRUCTURES:
+        if (path := self._choices.reference) and unpacked_suffix(path) in _STRUCTURES:
             with suppress(InputError):
                 structures.insert(0, read_structure(path))
         found = next(filter(None, map(self._b_factors_in, structures)), None)
         return found or (self._b_factors_of_model(self._model) if self._model else None)
 
     def _inputs(self, *suffixes: str) -> Iterator[Path]:
-        return (p for name, p in self._run.inputs.items() if p and _suffix(Path(name)) in suffixes)
+        inputs = self._run.inputs.items()
+        return (path for name, path in inputs if path and unpacked_suffix(name) in suffixes)
 
     def _labels(self) -> Beads:
         beads = self._reel.trajectory.beads
@@ -158,7 +160,3 @@ def _if_measured(values: Floats, path: Path) -> BFactors | None:
 
 def _sites_of(structure: Structure) -> Ints:
     return np.asarray(structure.residues.sites[structure.residues.sites >= 0])
-
-
-def _suffix(path: Path) -> str:
-    return Path(path.name.lower().removesuffix(".gz")).suffix

@@ -168,12 +168,13 @@ class StoredRun:
         for path in self.path.parent.glob(f"*{RECORD_ENDING}"):
             with suppress(InputError):
                 other = StoredRun(path)
-                if _age(other) > _age(self):
+                if _start_of(other) > _start_of(self):
                     taken |= {other.named(file.name).resolve() for file in other.files}
         return taken
 
 
-def _age(run: StoredRun) -> tuple[str, float]:
+def _start_of(run: StoredRun) -> tuple[str, float]:
+    """For ordering runs. The record has whole seconds, so its file's time breaks a tie."""
     return run.content["started"], run.path.stat().st_mtime
 
 

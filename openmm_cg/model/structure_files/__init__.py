@@ -3,8 +3,16 @@
 from openmm_cg.model.structure_files.names import (
     topology_candidates,
     topology_stem,
+    topology_structures,
     with_ending,
 )
 from openmm_cg.model.structure_files.sketch import Sketch, with_positions
 
-__all__ = ["Sketch", "topology_candidates", "topology_stem", "with_ending", "with_positions"]
+__all__ = [
+    "Sketch",
+    "topology_candidates",
+    "topology_stem",
+    "topology_structures",
+    "with_ending",
+    "with_positions",
+]

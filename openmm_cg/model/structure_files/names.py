@@ -19,3 +19,8 @@ def topology_candidates(stem: Path) -> list[Path]:
     """Those that exist, the ones with coordinates first."""
     paths = (with_ending(stem, ending) for ending in (".pdb", ".cif", ".psf"))
     return [path for path in paths if path.is_file()]
+
+
+def topology_structures(stem: Path) -> list[Path]:
+    """Those that exist and have coordinates."""
+    return [path for path in topology_candidates(stem) if path.suffix != ".psf"]
