@@ -264,7 +264,7 @@ def _(reader):
 @around("unres-search.md")
 def _(reader):
     yield
-    text = Path("search.inp").read_text().replace("NTOTAL=1000", "NTOTAL=24")
+    text = Path("search.inp").read_text().replace("NSTMAX=2000", "NSTMAX=21")
     Path("search.inp").write_text(text.replace("PDBOUT\n", "PDBOUT MINIMIZE\nMAXMIN=3\n"))
     assert unres.run_input("search.inp") == 0
 
