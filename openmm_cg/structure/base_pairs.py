@@ -4,7 +4,7 @@ import numpy as np
 
 from openmm_cg.common.arrays import Bools, Floats, Ints
 from openmm_cg.common.units import ANGSTROM, DEGREE
-from openmm_cg.structure.tables import Atoms, Residues
+from openmm_cg.structure.tables import Atoms, Residues, by_residue
 
 _RING = ("N1", "C2", "N3", "C4", "C5", "C6", "N7", "C8", "N9")
 # Atoms by base. Pseudouridine, whose parent is U, donates at N1.
@@ -50,9 +50,7 @@ def are_watson_crick(atoms: Atoms, residues: Residues, pairs: Ints) -> Bools:
 
     def places(in_purine: str, in_pyrimidine: str) -> Floats:
         rows = atoms.names == np.where(is_purine, in_purine, in_pyrimidine)
-        found = np.full((len(residues), 3), np.nan)
-        found[atoms.residues[rows]] = atoms.positions[rows]
-        return found[pairs.T]
+        return by_residue(atoms.positions, atoms.residues, rows, len(residues))[pairs.T]
 
     middles = places("N1", "N3")
     # Along the edge, from the major groove to the minor one.

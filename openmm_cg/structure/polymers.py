@@ -12,7 +12,7 @@ from openmm_cg.structure.chains import Monomers, follows_previous
 from openmm_cg.structure.conformers import first_conformers
 from openmm_cg.structure.entry import Entry, Records
 from openmm_cg.structure.report import warn
-from openmm_cg.structure.tables import run_indices, run_starts
+from openmm_cg.structure.tables import by_residue, run_indices, run_starts
 
 
 def select_polymers(entry: Entry, source: str) -> tuple[Monomers, Records, Ints]:
@@ -51,9 +51,7 @@ def _monomers(records: Records, residues: Ints, declared: dict[str, str]) -> Mon
 
     def positions(in_protein: str, in_nucleic_acid: str) -> Floats:
         rows = records.names == np.where(is_nucleotide, in_nucleic_acid, in_protein)[residues]
-        found = np.full((len(first), 3), np.nan)
-        found[residues[rows]] = records.positions[rows]
-        return found
+        return by_residue(records.positions, residues, rows, len(first))
 
     return Monomers(
         names=first.residue_names,

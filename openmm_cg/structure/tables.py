@@ -75,6 +75,13 @@ class Structure:
     the base pairs that it classifies, as watson_crick or noncanonical."""
 
 
+def by_residue(positions: Floats, residues: Ints, chosen: Bools, count: int) -> Floats:
+    """The position of the `chosen` atom of each of `count` residues, or NaN if it has none."""
+    found = np.full((count, 3), np.nan)
+    found[residues[chosen]] = positions[chosen]
+    return found
+
+
 def run_starts(*columns: Ints | Strings | Bools) -> Bools:
     """Which rows differ from the row before them in any column. The first row does."""
     starts = np.ones(len(columns[0]), dtype=bool)

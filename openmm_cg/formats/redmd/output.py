@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.units import ANGSTROM, KCAL
+from openmm_cg.formats.redmd.vectors import xyz_template
 from openmm_cg.model import Beads
 from openmm_cg.simulation import Dynamics, Frame, Writer
 
@@ -43,8 +44,7 @@ class XyzWriter(Writer):
 
     def __init__(self, beads: Beads, title: str) -> None:
         self._lead = f"{len(beads)}\n{title} time [ps]:"
-        names = [name.replace("%", "%%") for name in beads.names.tolist()]
-        self._template = "".join(f"{name} %.6f %.6f %.6f\n" for name in names)
+        self._template = xyz_template(beads.names)
 
     def record(self, frame: Frame) -> bytes:
         values = (self._vectors(frame) / ANGSTROM).ravel().tolist()

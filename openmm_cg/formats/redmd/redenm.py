@@ -15,6 +15,7 @@ from openmm_cg.common.errors import InputError
 from openmm_cg.common.files import make_room
 from openmm_cg.common.units import ANGSTROM, BOLTZMANN, KCAL
 from openmm_cg.formats.redmd import mode_files as files
+from openmm_cg.formats.redmd.vectors import xyz_template
 from openmm_cg.model import Beads
 
 logger = logging.getLogger(__name__)
@@ -97,9 +98,9 @@ def _b_factors(modes: Modes, settings: EnmSettings) -> Floats:
 def _write_motion(path: Path, beads: Beads, displacement: Floats, rmsd: float) -> None:
     """One period of the mode, whose turning points lie `rmsd` from the structure."""
     amplitude = displacement * rmsd * np.sqrt(len(beads)) / np.linalg.norm(displacement)
+    template = xyz_template(beads.names)
     with path.open("w", encoding="utf-8") as file:
         for frame in range(_FRAMES_IN_PERIOD):
             positions = beads.positions + np.sin(2 * np.pi * frame / _FRAMES_IN_PERIOD) * amplitude
             file.write(f"{len(beads)}\nmode {path.stem}, frame {frame}\n")
-            for name, (x, y, z) in zip(beads.names, (positions / ANGSTROM).tolist(), strict=True):
-                file.write(f"{name} {x:.6f} {y:.6f} {z:.6f}\n")
+            file.write(template % tuple((positions / ANGSTROM).ravel().tolist()))

@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from openmm_cg.common.arrays import Floats
+from openmm_cg.common.arrays import Floats, Strings
 from openmm_cg.common.errors import InputError, placed_at
 from openmm_cg.common.limits import check_coordinates
 from openmm_cg.common.lines import numbered_lines, read_rows
@@ -49,6 +49,11 @@ def read_xyz(path: PathLike, bead_count: int) -> Floats:
     if next(atoms, None):
         logger.warning("%s has several frames; the first is used.", path)
     return positions
+
+
+def xyz_template(names: Strings) -> str:
+    """The rows of a frame, to be filled by `%` with the components of all vectors."""
+    return "".join(f"{name.replace('%', '%%')} %.6f %.6f %.6f\n" for name in names.tolist())
 
 
 def _leading_integer(path: PathLike, row: _Row, what: str) -> int:
