@@ -6,9 +6,8 @@ FOLDER holds the reference data, as OPENMM_CG_SHARED does for the tests. The pee
 `pip install '.[benchmark]'`. Run it on a machine that is doing nothing else.
 """
 
-from tooling.command_line import Chooser
-
 from benchmarks.harness import Options, describe_machine
+from tooling.command_line import Chooser
 
 
 def main():

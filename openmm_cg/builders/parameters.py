@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from openmm_cg.common.errors import InputError, unknown
+from openmm_cg.common.provenance import FORCEFIELDS
 from openmm_cg.common.text import PathLike, parse_float, read_text
 from openmm_cg.common.units import (
     ANGLE,
@@ -46,15 +47,10 @@ _UNITS = {
     "e": (1.0, CHARGE),
 }
 _POWERS = {"²": 2, "³": 3, "⁴": 4}
-_PACKAGE = Path(__file__).resolve().parents[1]
 
 
 def read_forcefield(name: str) -> dict[str, Any]:
-    """A parameter file, which a wheel holds inside the package and a checkout beside it."""
-    folder = _PACKAGE / "forcefields"
-    if not folder.is_dir():
-        folder = _PACKAGE.parent / "forcefields"
-    return tomllib.loads(read_text(folder / f"{name}.toml"))
+    return tomllib.loads(read_text(FORCEFIELDS / f"{name}.toml"))
 
 
 def read_parameters(model: str, settings: Mapping[str, Setting]) -> Parameters:

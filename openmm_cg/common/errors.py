@@ -58,6 +58,15 @@ def placed_at(path: str | os.PathLike[str], line: int | None = None) -> Iterator
         raise error.at(path, line) from None
 
 
+def check_version(
+    version: int, newest: int, path: str | os.PathLike[str] | None = None, line: int | None = None
+) -> None:
+    """Refuse a file of ours that a later release has written."""
+    if version > newest:
+        problem = f"the file has format version {version}, and we read up to {newest}"
+        raise InputError(problem, "Upgrade openmm-cg.", path, line)
+
+
 def unknown(
     kind: str,
     word: str,

@@ -9,6 +9,10 @@ from pathlib import Path
 
 _LIBRARIES = ("openmm", "llvmlite", "numpy", "scipy", "gemmi", "lxml")
 
+_PACKAGE = Path(__file__).resolve().parents[1]
+FORCEFIELDS = next(filter(Path.is_dir, (_PACKAGE / "forcefields", _PACKAGE.parent / "forcefields")))
+"""Inside the package in a wheel, and beside it in a checkout. The version vouches for its files."""
+
 _checksums: dict[Path, str] | None = None
 
 
@@ -42,6 +46,8 @@ def noting_inputs() -> Iterator[dict[Path, str]]:
 
 
 def note_input(path: Path) -> None:
+    if _checksums is None or path.absolute() in _checksums or path.parent == FORCEFIELDS:
+        return
     # A pipe can be read only once.
-    if _checksums is not None and path.absolute() not in _checksums and path.is_file():
+    if path.is_file():
         _checksums[path.absolute()] = checksum(path)

@@ -1,4 +1,4 @@
-"""Reading back the state that a job saved. Nothing is unpickled, and no header is trusted."""
+"""The state that a job saves, and reads back. Nothing is unpickled, and no header is trusted."""
 
 import io
 import json
@@ -17,6 +17,7 @@ import numpy as np
 from openmm_cg.common import limits
 from openmm_cg.common.content import stored_bytes
 from openmm_cg.common.errors import InputError
+from openmm_cg.common.files import replace_file
 
 # What zipfile, NumPy and json raise on bytes that are not what they should be.
 _DAMAGE = (
@@ -36,6 +37,12 @@ def refusing_damage(
         raise
     except _DAMAGE:
         raise InputError(problem, remedy, path, line) from None
+
+
+def write_archive(path: Path, header: Mapping[str, Any], arrays: Mapping[str, Any]) -> None:
+    content = io.BytesIO()
+    np.savez(content, header=np.frombuffer(json.dumps(header).encode(), np.uint8), **arrays)
+    replace_file(path, content.getvalue())
 
 
 def read_archive(path: Path) -> tuple[Any, dict[str, np.ndarray]]:

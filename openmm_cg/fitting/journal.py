@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from openmm_cg.common.errors import InputError
+from openmm_cg.common.errors import check_version
 from openmm_cg.common.files import append_whole, replace_file
 from openmm_cg.common.lines import numbered_lines
 from openmm_cg.common.saved import expect, expect_fields, refusing_damage
@@ -53,8 +53,7 @@ class Journal:
         with refusing_damage(_DAMAGED, START_AGAIN, path, 1):
             header = json.loads(lines[0][1])
             expect(header.pop("format") == FORMAT)
-            if header.pop("version") > FORMAT_VERSION:
-                raise InputError("a later release wrote this state", "Upgrade openmm-cg.", path)
+            check_version(header.pop("version"), FORMAT_VERSION, path)
             expect_fields(header, cls)
             journal = cls(header["seed"], header["identity"], header["starts"])
             starts = [value for point in journal.starts for value in point if value is not None]

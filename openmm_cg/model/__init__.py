@@ -3,7 +3,7 @@
 from openmm_cg.model.beads import Beads, pair_keys, unique_pairs
 from openmm_cg.model.model import Model
 from openmm_cg.model.sphere import check_sphere
-from openmm_cg.model.terms import ANY_TYPE, NonbondedTerm, Term, matching_row
+from openmm_cg.model.terms import ANY_TYPE, NonbondedTerm, Term, free_name, matching_row
 
 __all__ = [
     "ANY_TYPE",
@@ -12,6 +12,7 @@ __all__ = [
     "NonbondedTerm",
     "Term",
     "check_sphere",
+    "free_name",
     "matching_row",
     "pair_keys",
     "unique_pairs",

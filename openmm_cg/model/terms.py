@@ -1,6 +1,6 @@
 """Terms of the energy, as tables that can be edited until a System is made from them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from itertools import combinations
 
 import numpy as np
@@ -137,6 +137,15 @@ def as_edited(name: str, term: Term | NonbondedTerm) -> Term | NonbondedTerm:
         return NonbondedTerm(potential, term.cutoff, parameters, types=term.types)
     except InputError as error:
         raise InputError(f"in term {name}, {error.problem}", error.remedy) from None
+
+
+def free_name(name: str, taken: Container[str]) -> str:
+    """For one more term of this name: NAME, else NAME_2, and so on."""
+    free, copy = name, 1
+    while free in taken:
+        copy += 1
+        free = f"{name}_{copy}"
+    return free
 
 
 def matching_row(types: Iterable[Sequence[str]], first: str, second: str) -> int:

@@ -2,7 +2,6 @@
 
 import dataclasses
 import hashlib
-import io
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,9 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from openmm_cg.common.errors import InputError
-from openmm_cg.common.files import replace_file
-from openmm_cg.common.saved import expect, expect_fields, read_archive, refusing_damage
+from openmm_cg.common.errors import InputError, check_version
+from openmm_cg.common.saved import (
+    expect,
+    expect_fields,
+    read_archive,
+    refusing_damage,
+    write_archive,
+)
 from openmm_cg.model import Model
 from openmm_cg.simulation.output import Sizes
 from openmm_cg.simulation.settings import RunSettings
@@ -41,11 +45,8 @@ class Checkpoint:
 
     def write(self, path: Path) -> None:
         header = {name: value for name, value in vars(self).items() if name != "snapshot"}
-        text = json.dumps({"format": "openmm-cg checkpoint", "version": FORMAT_VERSION, **header})
-        arrays: dict[str, Any] = {f"state/{name}": value for name, value in self.snapshot.items()}
-        content = io.BytesIO()
-        np.savez(content, header=np.frombuffer(text.encode(), np.uint8), **arrays)
-        replace_file(path, content.getvalue())
+        header = {"format": "openmm-cg checkpoint", "version": FORMAT_VERSION, **header}
+        write_archive(path, header, {f"state/{name}": x for name, x in self.snapshot.items()})
 
     @classmethod
     def read(cls, path: Path) -> "Checkpoint":
@@ -75,15 +76,6 @@ class Checkpoint:
             )
         if self.snapshot["positions"].shape != settings.model.beads.positions.shape:
             raise InputError(_DAMAGED, START_AFRESH, settings.checkpoint)
-
-
-def check_version(version: int, newest: int, path: Path) -> None:
-    if version > newest:
-        raise InputError(
-            f"the checkpoint has format version {version}, and this openmm-cg reads up to {newest}",
-            "Upgrade openmm-cg.",
-            path,
-        )
 
 
 def checkpoint_beside(output: Path) -> Path:

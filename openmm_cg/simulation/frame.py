@@ -9,6 +9,7 @@ from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import SimulationError
 from openmm_cg.common.units import BOLTZMANN
 from openmm_cg.simulation.batch import Trajectory
+from openmm_cg.simulation.motion import kinetic_energy
 from openmm_cg.simulation.settings import Dynamics
 
 # A metre, in nm. Runaway beads pass this long before their numbers overflow.
@@ -71,8 +72,7 @@ class Frame:
 
     @cached_property
     def kinetic_energy(self) -> float:
-        # Not a matrix product: BLAS would wake threads that then compete with the simulation's.
-        return 0.5 * float((self.model.beads.masses[:, None] * self.velocities**2).sum())
+        return kinetic_energy(self.model.beads.masses, self.velocities)
 
     @property
     def temperature(self) -> float:

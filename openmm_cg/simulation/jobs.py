@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from openmm_cg.common.content import stored_bytes
-from openmm_cg.common.errors import InputError
+from openmm_cg.common.errors import InputError, check_version
 from openmm_cg.common.files import check_destination, replace_file
 from openmm_cg.common.saved import expect, refusing_damage
-from openmm_cg.simulation.checkpoint import START_AFRESH, check_version
+from openmm_cg.simulation.checkpoint import START_AFRESH
 from openmm_cg.simulation.coupling import Coupling, Share
 from openmm_cg.simulation.ranks import current_ranks
 from openmm_cg.simulation.record import RECORD_ENDING

@@ -13,6 +13,7 @@ from openmm_cg.common.units import Quantity
 from openmm_cg.integrators.rewriting import with_inner_steps
 from openmm_cg.model import Model, Term
 from openmm_cg.simulation.batch import Trajectory
+from openmm_cg.simulation.motion import kinetic_energy
 from openmm_cg.simulation.queries import positions_of, velocities_of
 from openmm_cg.simulation.settings import Dynamics
 from openmm_cg.simulation.simulation import Simulation
@@ -133,9 +134,9 @@ class NoseHoover(Stepped):
 
     def prepare(self, simulation: Simulation) -> None:
         super().prepare(simulation)
-        kinetic = 0.5 * (simulation.model.beads.masses[:, None] * velocities_of(simulation) ** 2)
+        kinetic = kinetic_energy(simulation.model.beads.masses, velocities_of(simulation))
         potential = sum(simulation.term_energies().values())
-        simulation._set_variable("first_energy", float(kinetic.sum()) + potential)
+        simulation._set_variable("first_energy", kinetic + potential)
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,11 @@ def maxwell_velocities(masses: Floats, temperature: float, rng: np.random.Genera
     return np.asarray(np.sqrt(variances)[:, None] * rng.standard_normal((len(masses), 3)))
 
 
+def kinetic_energy(masses: Floats, velocities: Floats) -> float:
+    # Not a matrix product: BLAS would wake threads that then compete with the simulation's.
+    return 0.5 * float((masses[:, None] * velocities**2).sum())
+
+
 def without_rigid_motion(masses: Floats, positions: Floats, velocities: Floats) -> Floats:
     """The velocities that remain when linear and angular momentum are taken out."""
     arms = positions - np.average(positions, axis=0, weights=masses)

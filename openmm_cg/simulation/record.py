@@ -39,8 +39,6 @@ _SETTINGS = (
     *("dynamics", "protocols", "first_step", "steps", "initial_temperature", "minimise"),
     *("rigid_motion_period", "constraint_tolerance"),
 )
-_PACKAGE = Path(__file__).parents[1]
-_OWN_FOLDERS = (_PACKAGE, _PACKAGE.parent / "forcefields")
 
 
 class RunRecord:
@@ -143,7 +141,7 @@ class RunRecord:
             "inputs": [
                 {"path": self._relative(path), "sha256": checksum}
                 for path, checksum in self._inputs.items()
-                if path.exists() and not any(map(path.is_relative_to, _OWN_FOLDERS))
+                if path.exists()
             ],
             "stage_count": self._stage_count,
             "stages": self._stages,

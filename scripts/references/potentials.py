@@ -2,11 +2,10 @@
 
 import re
 
-from tooling.folders import DOCS
-
 from openmm_cg.formats.redmd.sxml_tags import TAGS
 from openmm_cg.potentials import CATALOGUE, Potential
 from references._markdown import code, table
+from tooling.folders import DOCS
 
 PAGE = "potentials.md"
 

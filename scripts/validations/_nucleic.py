@@ -1,10 +1,10 @@
 """What the studies of nucleic acids share."""
 
 import numpy as np
-from validations._dynamics import seeded_simulation
 
 import openmm_cg as cg
 from openmm_cg.common.units import BOLTZMANN, plain
+from validations._dynamics import seeded_simulation
 
 TEMPERATURE = 300
 

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 import numpy as np
-from tooling.folders import in_scratch_folder
 
 from openmm_cg.formats.runs import read_run
 from openmm_cg.simulation import Overrides, run
+from tooling.folders import in_scratch_folder
 
 PICONEWTONS = 69.477  # in a kcal/mol/Å
 STEP, PERIOD = 0.16, 1000

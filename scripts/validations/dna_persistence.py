@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from validations._nucleic import held, sample
 
 import openmm_cg as cg
+from validations._nucleic import held, sample
 
 LENGTH = 80
 TURN = 10  # base pairs

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 import numpy as np
-from tooling.folders import edit, in_copy_of, run_quietly
-from tooling.tables import print_header, print_row
 
 from openmm_cg.common.units import DEGREE
 from openmm_cg.formats.redmdstream.optimisation.table import read_table
+from tooling.folders import edit, in_copy_of, run_quietly
+from tooling.tables import print_header, print_row
 
 TRUE = {"kBond": 2.56, "kAngle": 24.4, "kPair": 1.44}
 FIT = """<OPTIMIZATION method="cmaes">

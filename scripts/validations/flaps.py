@@ -1,11 +1,11 @@
 """The distance between the flap tips of free HIV-1 protease, over a microsecond."""
 
 import numpy as np
-from tooling.tables import print_header, print_row
-from validations._dynamics import seeded_simulation
 
 import openmm_cg as cg
 from openmm_cg.simulation.queries import positions_of
+from tooling.tables import print_header, print_row
+from validations._dynamics import seeded_simulation
 
 STEP_SIZE, STEPS_PER_SAMPLE, SAMPLES = 0.02, 1000, 50_000
 TIP = 50

@@ -2,11 +2,11 @@
 
 import numpy as np
 from scipy.spatial.distance import pdist
-from tooling.tables import print_header, print_row
-from validations._dynamics import seeded_simulation
 
 import openmm_cg as cg
 from openmm_cg.simulation.queries import positions_of
+from tooling.tables import print_header, print_row
+from validations._dynamics import seeded_simulation
 
 TEMPERATURE, STEP_SIZE, BOND = 300, 0.02, 0.38
 # kT/(6π·η) at 300 K and 1.002 mPa·s, in nm³/ps.

@@ -1,13 +1,13 @@
 """Brownian diffusion against Stokes and Einstein, and BAOAB against BBK in a harmonic well."""
 
 import numpy as np
-from tooling.tables import print_header, print_row
-from validations._dynamics import seeded_simulation, take_frames
 
 import openmm_cg as cg
 from openmm_cg.common.units import BOLTZMANN
 from openmm_cg.integrators import BAOABIntegrator, ErmakMcCammonIntegrator
 from openmm_cg.potentials import Geometry, Potential
+from tooling.tables import print_header, print_row
+from validations._dynamics import seeded_simulation, take_frames
 
 BEADS = 2000
 KELVIN = 300

@@ -4,14 +4,14 @@ from pathlib import Path
 
 import numpy as np
 import prody
-from tooling.tables import print_header, print_row
-from validations._dynamics import seeded_simulation, take_frames
 
 import openmm_cg as cg
 from openmm_cg.analysis.modes import normal_modes
 from openmm_cg.analysis.networks import Network
 from openmm_cg.analysis.observables import superpose
 from openmm_cg.common.units import ANGSTROM, BOLTZMANN
+from tooling.tables import print_header, print_row
+from validations._dynamics import seeded_simulation, take_frames
 
 ENTRIES = Path(prody.__file__).parent / "tests" / "datafiles"
 COUNT = 20

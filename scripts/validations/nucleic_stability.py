@@ -1,11 +1,11 @@
 """Whether the DNA 1BNA and the tRNA 1EHZ stay folded at 300 K."""
 
 import numpy as np
+
+import openmm_cg as cg
 from tooling.tables import print_header, print_row
 from validations._dynamics import rmsd, swelling
 from validations._nucleic import held, sample
-
-import openmm_cg as cg
 
 STEPS = 300_000
 # The beads of the acceptor, D, anticodon and T stems.

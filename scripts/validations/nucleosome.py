@@ -1,11 +1,11 @@
 """Whether the nucleosome 1KX5 stays folded at 300 K, with the helices of its HELIX records."""
 
 import numpy as np
-from tooling.tables import print_header, print_row
-from validations._dynamics import rmsd, seeded_simulation, take_frames
 
 import openmm_cg as cg
 from openmm_cg.structure import read_structure
+from tooling.tables import print_header, print_row
+from validations._dynamics import rmsd, seeded_simulation, take_frames
 
 TEMPERATURE, FRICTION, STEP = 300, 2, 0.02
 FRAMES, STEPS_PER_FRAME = 40, 500

@@ -4,12 +4,12 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from tooling.tables import print_header, print_row
-from validations._dynamics import rmsd, seeded_simulation
-from validations._nucleic import TEMPERATURE
 
 import openmm_cg as cg
 from openmm_cg.common.units import KCAL, plain
+from tooling.tables import print_header, print_row
+from validations._dynamics import rmsd, seeded_simulation
+from validations._nucleic import TEMPERATURE
 
 RUNS = 20
 FOLDED = 5  # Å

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 from scipy.special import logsumexp
-from tooling.tables import print_header, print_row
 
 import openmm_cg as cg
 from openmm_cg import simulation
@@ -17,6 +16,7 @@ from openmm_cg.sampling.exchange import exchange_runs
 from openmm_cg.sampling.multicanonical import canonical_weights, multicanonical_runs
 from openmm_cg.simulation.methods import BAOAB
 from openmm_cg.simulation.restraints import QRestraint
+from tooling.tables import print_header, print_row
 
 KELVIN, COLDEST, HOTTEST = 300, 240, 400
 STEPS, PERIOD, SKIPPED = 90_000, 300, 30_000

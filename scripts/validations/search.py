@@ -5,7 +5,6 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from tooling.tables import print_header, print_row
 
 from openmm_cg.common.units import KCAL
 from openmm_cg.fitting import Workers
@@ -15,6 +14,7 @@ from openmm_cg.formats.unres.search_csa import relax_with, space_of
 from openmm_cg.sampling.annealing import Annealing, Recipe, Relaxation, Relaxed, Schedule
 from openmm_cg.sampling.monte_carlo import Walk, WalkSettings
 from openmm_cg.simulation import Overrides
+from tooling.tables import print_header, print_row
 
 SEED, MOST_MINIMISATIONS = 1, 400
 SCHEDULE = Schedule(

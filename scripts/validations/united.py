@@ -1,9 +1,8 @@
 """How far three small proteins drift at 300 K in the united model."""
 
+import openmm_cg as cg
 from tooling.tables import print_header, print_row
 from validations._dynamics import rmsd, seeded_simulation, swelling, take_frames
-
-import openmm_cg as cg
 
 STEP, FRAMES = 0.005, 50
 # The file, and the steps of each run.

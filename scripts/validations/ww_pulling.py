@@ -1,6 +1,7 @@
 """The unfolding force of the WW domain at several pulling speeds."""
 
 import numpy as np
+
 from tooling.tables import print_header, print_row
 from validations._pulling import pull, speed
 

@@ -115,6 +115,12 @@ def test_mistakes_leave_no_file(flags, message, protein, capsys):
     assert [path.name for path in Path().iterdir()] == [protein]
 
 
+def test_a_structure_that_is_cut_before_its_atoms(protein, capsys):
+    Path(protein).write_text(Path(protein).read_text().partition("\nATOM")[0])
+    assert run(protein, "--model", "go") == 2
+    assert "no atom" in capsys.readouterr().err.lower()
+
+
 def test_an_entry_of_dna_is_no_control_file(structures, capsys):
     """Its rows for thymidine start with DT, which is also a keyword."""
     assert run(structures / "1bna.cif.gz") == 2

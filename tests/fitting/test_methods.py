@@ -161,7 +161,7 @@ def test_version_1_is_replayed_and_other_points_are_kept_with_a_warning(tmp_path
     state, *_ = search(fitting.CovarianceAdaptation(iterations=2), journal=Journal.read(path))
     assert state.best.point.tolist() == [0.5, 1.5]
     assert "tried other points" in caplog.text
-    for text, message in ((json.dumps(header | {"version": 2}), "later release"), ("x", "damaged")):
+    for text, message in ((json.dumps(header | {"version": 2}), "Upgrade"), ("x", "damaged")):
         path.write_text(f"{text}\n")
         with pytest.raises(InputError, match=message):
             Journal.read(path)

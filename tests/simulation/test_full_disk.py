@@ -3,11 +3,9 @@
 import errno
 import os
 import re
-import resource
 import subprocess
 import sys
-from contextlib import chdir, contextmanager
-from itertools import count
+from contextlib import chdir
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +16,7 @@ from openmm_cg.cli import main
 from openmm_cg.common.frame_formats import Xtc
 from openmm_cg.simulation import loop
 from support import sop, unres
+from support.disks import error_of, failing, room_for
 from support.outputs import results
 from support.runs import run_control, write_control
 
@@ -53,37 +52,6 @@ def unbroken(tmp_path_factory):
             assert run_job(job) == 0
             found[job] = results()
     return found
-
-
-@contextmanager
-def room_for(size):
-    usual = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (size, usual[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
-
-
-@contextmanager
-def failing(name, successes, code=errno.ENOSPC):
-    """A file that is written whole gets only half of its bytes, after so many times."""
-    write_bytes, calls = Path.write_bytes, count()
-
-    def write(path, content):
-        if name in path.name and next(calls) >= successes:
-            write_bytes(path, content[: len(content) // 2])
-            raise OSError(code, os.strerror(code))
-        return write_bytes(path, content)
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Path, "write_bytes", write)
-        yield
-
-
-def error_of(capsys):
-    (message,) = re.findall(r"^error: (.*)", capsys.readouterr().err, re.MULTILINE)
-    return message
 
 
 # At 152 bytes a frame in XTC and 120 in DCD, each limit is passed between steps 200 and 300.

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from openmm_cg.common.arrays import Bools, Floats, Ints
-from openmm_cg.common.errors import InputError
+from openmm_cg.common.errors import InputError, check_version
 from openmm_cg.common.saved import expect, refusing_damage
 from openmm_cg.common.text import parse_float, read_text
 from openmm_cg.common.units import KCAL
@@ -88,10 +88,8 @@ def _read_ensemble(path: Path) -> dict[str, Any]:
             raise InputError(problem, _RESTORE, path, error.lineno) from None
     if not isinstance(content, dict) or content.get("format") != _FORMAT:
         raise InputError("this does not describe an ensemble of ours", _RESTORE, path)
-    version = content.get("version")
-    if isinstance(version, int) and version > _VERSION:
-        problem = f"the format has version {version}, and this program reads up to {_VERSION}"
-        raise InputError(problem, "Upgrade openmm-cg.", path)
+    if isinstance(version := content.get("version"), int):
+        check_version(version, _VERSION, path)
     with refusing_damage("an entry is missing, or is not a positive number", _RESTORE, path):
         states = content["states"]
         hamiltonians = [

@@ -10,11 +10,12 @@ from pathlib import Path
 
 from openmm_cg.builders import MODELS
 from openmm_cg.builders.parameters import read_forcefield
+from openmm_cg.common.content import unpacked_suffix
 from openmm_cg.common.errors import InputError, unknown
 from openmm_cg.common.files import make_room, replace_file
 from openmm_cg.common.provenance import note_input
 from openmm_cg.common.text import read_text
-from openmm_cg.formats import build, save
+from openmm_cg.formats import STRUCTURE_SUFFIXES, build, save
 from openmm_cg.formats.redmd.control import is_control_file
 from openmm_cg.formats.redmd.txml import builder_input
 from openmm_cg.simulation import Overrides
@@ -48,8 +49,8 @@ NO_RECIPE = Recipe()
 
 def is_molecule(path: Path, text: str) -> bool:
     """Whether a file holds a structure or a sequence, and so no settings of a run."""
-    is_txml = ".txml" in (suffix.lower() for suffix in path.suffixes)
-    if is_txml or _OPENING.match(text) or _NUMBERED_ATOM.search(text):
+    is_named_so = unpacked_suffix(path) in (*STRUCTURE_SUFFIXES, ".txml")
+    if is_named_so or _OPENING.match(text) or _NUMBERED_ATOM.search(text):
         return True
     return not is_control_file(text) and bool(_BARE_SEQUENCE.fullmatch(text))
 

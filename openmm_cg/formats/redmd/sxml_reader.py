@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from openmm_cg.common.errors import InputError, unknown
+from openmm_cg.common.errors import InputError, check_version, unknown
 from openmm_cg.common.text import PathLike, parse_int
 from openmm_cg.common.xml import Element, line_of_tag, xml_events
 from openmm_cg.formats.redmd.sxml_forms import Forms, check_used
@@ -24,7 +24,7 @@ from openmm_cg.formats.redmd.sxml_tags import (
     VERSION_LINE,
     Tag,
 )
-from openmm_cg.model import Model, NonbondedTerm, Term
+from openmm_cg.model import Model, NonbondedTerm, Term, free_name
 
 logger = logging.getLogger(__name__)
 
@@ -123,12 +123,7 @@ class _Reader:
     def _add_comment(self, text: str) -> None:
         if ours := _VERSION.match(text):
             text = text.partition("\n")[2]
-            version = parse_int(ours[1], "the version")
-            if version > FORMAT_VERSION:
-                raise InputError(
-                    f"the file has format version {version}, and we read up to {FORMAT_VERSION}",
-                    "Upgrade openmm-cg.",
-                )
+            check_version(parse_int(ours[1], "the version"), FORMAT_VERSION)
             self.is_ours = True
         self.comments.append(text)
 
@@ -223,11 +218,7 @@ def _add_term(model: Model, name: str, term: Term | NonbondedTerm) -> None:
     for attribute, (needed, _) in PROPERTIES.items():
         if needed in term.potential.bead_parameters and needed not in model.beads.properties:
             raise InputError(f"{name} needs the {needed} of each ATOM", f"Give each '{attribute}'.")
-    free_name, copy = name, 1
-    while free_name in model.terms:
-        copy += 1
-        free_name = f"{name}_{copy}"
-    model.terms[free_name] = term
+    model.terms[free_name(name, model.terms)] = term
 
 
 def _release_previous(element: Element) -> None:

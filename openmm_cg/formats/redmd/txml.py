@@ -10,7 +10,7 @@ import numpy as np
 
 from openmm_cg.builders.backbone import KINDS, trace_backbone
 from openmm_cg.common.arrays import Bools, Ints
-from openmm_cg.common.errors import InputError, unknown
+from openmm_cg.common.errors import InputError, check_version, unknown
 from openmm_cg.common.text import PathLike
 from openmm_cg.common.units import ANGSTROM
 from openmm_cg.formats.redmd.nodes import (
@@ -79,10 +79,8 @@ def _checked(node: Node) -> Node:
         raise unknown("tag of a topology", node.tag, _TAGS, node.path, node.line)
     for name in sorted(node.own.keys() - TOPOLOGY_ATTRIBUTES):
         raise unknown(f"{node.tag} attribute", name, TOPOLOGY_ATTRIBUTES, node.path, node.line)
-    version = _VERSION.fullmatch(node.own.get("label", ""))
-    if version and int(version[1]) > FORMAT_VERSION:
-        problem = f"the file has format version {version[1]}, and we read up to {FORMAT_VERSION}"
-        raise node.error(problem, "Upgrade openmm-cg.")
+    if version := _VERSION.fullmatch(node.own.get("label", "")):
+        check_version(int(version[1]), FORMAT_VERSION, node.path, node.line)
     if node.tag in BEAD_TAGS and node.text("name") not in KINDS:
         raise node.error(f"an ATOM is named '{node.text('name')}'", "Keep only CA and P atoms.")
     return node

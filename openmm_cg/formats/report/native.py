@@ -14,14 +14,13 @@ from openmm_cg.common.content import unpacked_suffix
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.text import parse_float, read_text
 from openmm_cg.common.xml import discard, xml_events
-from openmm_cg.formats import load
+from openmm_cg.formats import STRUCTURE_SUFFIXES, load
 from openmm_cg.formats.measurements import read_reference
 from openmm_cg.formats.report.frames import Reel
 from openmm_cg.formats.report.stored import Choices, StoredRun
 from openmm_cg.model import Beads
 from openmm_cg.structure import Structure, read_structure
 
-_STRUCTURES = (".pdb", ".ent", ".cif", ".mmcif", ".pqr")
 # More are a survey or the starts of a batch, and none of those is the native structure.
 _MOST_STRUCTURES = 4
 # SOP-GPU marks fixed and pulled beads in the B column with 0, 1 and 2.
@@ -75,7 +74,7 @@ class Native:
             remedy = "Give a crystal structure with the same residue names and numbers."
             raise InputError("the file has no B-factors for these beads", remedy, path)
         structures = list(self._structures)
-        if (path := self._choices.reference) and unpacked_suffix(path) in _STRUCTURES:
+        if (path := self._choices.reference) and unpacked_suffix(path) in STRUCTURE_SUFFIXES:
             with suppress(InputError):
                 structures.insert(0, read_structure(path))
         found = next(filter(None, map(self._b_factors_in, structures)), None)
@@ -96,7 +95,7 @@ class Native:
 
     @cached_property
     def _structures(self) -> list[Structure]:
-        paths, structures = list(self._inputs(*_STRUCTURES)), []
+        paths, structures = list(self._inputs(*STRUCTURE_SUFFIXES)), []
         for path in paths if len(paths) <= _MOST_STRUCTURES else ():
             with suppress(InputError):
                 structures.append(read_structure(path))

@@ -11,7 +11,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from openmm_cg.common.errors import InputError
+from openmm_cg.common.errors import InputError, check_version
 from openmm_cg.common.provenance import checksum
 from openmm_cg.common.text import read_text
 from openmm_cg.simulation.record import FORMAT, FORMAT_VERSION, RECORD_ENDING, fingerprint
@@ -199,10 +199,8 @@ def _read(path: Path) -> dict[str, Any]:
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         remedy = f"Give the file that ends in {RECORD_ENDING}, or its folder."
         raise InputError("this is not the record of a run", remedy, path)
-    version = content.get("version")
-    if isinstance(version, int) and version > FORMAT_VERSION:
-        problem = f"the record has format version {version}, and we read up to {FORMAT_VERSION}"
-        raise InputError(problem, "Upgrade openmm-cg.", path)
+    if isinstance(version := content.get("version"), int):
+        check_version(version, FORMAT_VERSION, path)
     for name, shape in ({"version": int} | _SHAPE).items():
         if name not in content or not _fits(content[name], shape):
             raise InputError(f"'{name}' is missing or damaged", _RESTORE, path)

@@ -1,18 +1,21 @@
 """The restart file of a search: NumPy's zip of arrays, with a JSON header. Nothing is pickled."""
 
-import io
-import json
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from openmm_cg.common.files import replace_file
-from openmm_cg.common.saved import expect, expect_fields, read_archive, refusing_damage
+from openmm_cg.common.errors import check_version
+from openmm_cg.common.saved import (
+    expect,
+    expect_fields,
+    read_archive,
+    refusing_damage,
+    write_archive,
+)
 from openmm_cg.sampling.annealing.bank import Bank, Conformation
 from openmm_cg.sampling.annealing.search import Progress
-from openmm_cg.simulation.checkpoint import check_version
 
 FORMAT_VERSION = 1
 _FORMAT = "openmm-cg annealing"
@@ -31,15 +34,13 @@ class Restart:
     def write(self, path: Path) -> None:
         counts = {name: value for name, value in vars(self.progress).items() if name not in _BANKS}
         header = {"format": _FORMAT, "version": FORMAT_VERSION, **vars(self), "progress": counts}
-        arrays: dict[str, Any] = {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)}
+        arrays: dict[str, Any] = {}
         for name in _BANKS:
             bank = getattr(self.progress, name)
             arrays[f"{name}/is_used"] = np.array(bank.is_used, bool)
             for column in _COLUMNS:
                 arrays[f"{name}/{column}"] = np.array([getattr(m, column) for m in bank.members])
-        content = io.BytesIO()
-        np.savez(content, **arrays)
-        replace_file(path, content.getvalue())
+        write_archive(path, header, arrays)
 
     @classmethod
     def read(cls, path: Path) -> "Restart":

@@ -5,8 +5,6 @@ It looks inside the JIT, and reads x86 assembly.
 
 import re
 
-from tooling.tables import figure, print_header, print_row
-
 import openmm_cg as cg
 from benchmarks.harness import Contender, race
 from openmm_cg.formats.runs import read_run
@@ -17,6 +15,7 @@ from openmm_cg.jit.codegen.values import F32, LANES
 from openmm_cg.jit.forces.pair_list import ENTRIES_PER_PASS
 from openmm_cg.jit.machine import entry_points
 from openmm_cg.simulation import Overrides
+from tooling.tables import figure, print_header, print_row
 
 CHAINS, REPEATS = 12, 10_000
 ARITHMETIC = re.compile(r"^\s+v(?!mov|broadcast)\w+ps\s", re.MULTILINE)

@@ -13,8 +13,6 @@ from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
-from tooling.folders import in_scratch_folder
-from tooling.tables import figure, print_header, print_row
 
 import openmm_cg as cg
 from benchmarks.harness import OPENMM_CG, Timings
@@ -22,6 +20,8 @@ from openmm_cg.formats.runs import carry_out
 from openmm_cg.sampling.exchange.swaps import attempt_swaps, in_rounds
 from openmm_cg.simulation import Overrides
 from openmm_cg.simulation.jobs import _CoupledJob
+from tooling.folders import in_scratch_folder
+from tooling.tables import figure, print_header, print_row
 
 PERIOD, TRAJECTORIES = 1000, 32
 CONTROL = f"""xml model.sxml

@@ -12,12 +12,11 @@ from io import StringIO
 from pathlib import Path
 from unittest.mock import patch
 
-from tooling.folders import edit, in_copy_of, run_quietly
-from tooling.tables import figure, print_header, print_row
-
 from openmm_cg.formats.redmdstream.optimisation import run_optimisation
 from openmm_cg.formats.redmdstream.protocol import Protocol
 from openmm_cg.simulation import Overrides
+from tooling.folders import edit, in_copy_of, run_quietly
+from tooling.tables import figure, print_header, print_row
 
 CHARGES = '<NONBONDED><BOND_ELEC name="q"><VAR name="epsilon">76</VAR></BOND_ELEC></NONBONDED>'
 # The step in fs, and the frames. The manual's step is 10 fs, and its default a frame in 1000 steps.

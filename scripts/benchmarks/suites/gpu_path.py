@@ -10,10 +10,10 @@ from tempfile import TemporaryDirectory
 
 import openmm
 from openmm import app
-from tooling.folders import SCRIPTS
-from tooling.tables import print_header, print_row
 
 import openmm_cg as cg
+from tooling.folders import SCRIPTS
+from tooling.tables import print_header, print_row
 
 STEPS = 200
 CASES = {

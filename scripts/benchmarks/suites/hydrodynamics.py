@@ -6,10 +6,10 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 from threadpoolctl import threadpool_limits
-from tooling.tables import figure, print_header, print_row
 
 import openmm_cg as cg
 from benchmarks.harness import Contender, measure_command, race
+from tooling.tables import figure, print_header, print_row
 
 BEADS, RADIUS = 1000, 0.18
 NOISES = {"TEA": cg.TEA(period=10), "Lanczos": cg.Lanczos(0.01), "Cholesky": cg.Cholesky()}

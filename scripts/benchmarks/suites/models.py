@@ -2,11 +2,10 @@
 
 from pathlib import Path
 
-from tooling.folders import EXAMPLES
-from tooling.tables import print_header, print_row
-
 import openmm_cg as cg
 from benchmarks.contenders import race_langevin
+from tooling.folders import EXAMPLES
+from tooling.tables import print_header, print_row
 
 AMYLOID = EXAMPLES / "beta40/abeta40.fasta"
 # The model, its source, its settings and the time step in ps.

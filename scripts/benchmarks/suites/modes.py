@@ -1,8 +1,7 @@
 """The time and the peak memory of `openmm-cg modes`, which must stay under 2 GB for 1FFK."""
 
-from tooling.tables import figure, print_header, print_row
-
 from benchmarks.harness import measure_command
+from tooling.tables import figure, print_header, print_row
 
 ENTRIES = {"1A36": "1a36.pdb.gz", "1FFK": "1ffk.cif.gz"}
 

@@ -2,12 +2,11 @@
 
 from tempfile import TemporaryDirectory
 
-from tooling.tables import figure, print_header, print_row
-
 import openmm_cg as cg
 from benchmarks.contenders import race_langevin
 from benchmarks.harness import measure_command
 from benchmarks.lammps_peer import lammps_langevin
+from tooling.tables import figure, print_header, print_row
 
 BATH = 300, 2, 0.02
 ENTRIES = {"1A36": "1a36.pdb.gz", "1FFK": "1ffk.cif.gz"}

@@ -10,10 +10,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from tooling.folders import SCRIPTS
-from tooling.tables import figure, print_header, print_row
 
 import openmm_cg as cg
+from tooling.folders import SCRIPTS
+from tooling.tables import figure, print_header, print_row
 
 # Asymmetric units of 387 beads, of which a capsid has 60.
 UNITS = (26, 60, 600)

@@ -2,11 +2,10 @@
 
 import runpy
 
-from tooling.folders import EXAMPLES
-from tooling.tables import print_header, print_row
-
 import openmm_cg as cg
 from benchmarks.harness import Contender, race
+from tooling.folders import EXAMPLES
+from tooling.tables import print_header, print_row
 
 EXAMPLE = EXAMPLES / "slab/slab.py"
 

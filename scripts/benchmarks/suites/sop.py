@@ -15,8 +15,6 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import openmm
 from openmm import unit
-from tooling.folders import SCRIPTS, in_scratch_folder
-from tooling.tables import figure, print_header, print_row
 
 import openmm_cg as cg
 from benchmarks.harness import Contender, Timings, measure_command, measure_process, race
@@ -25,6 +23,8 @@ from openmm_cg.formats.runs import read_run
 from openmm_cg.formats.sopgpu.protocols import FRICTION, KELVIN, TIME_UNIT
 from openmm_cg.simulation.protocols.indentation import Indentation
 from openmm_cg.simulation.protocols.indentation_surfaces import DiscreteSurface
+from tooling.folders import SCRIPTS, in_scratch_folder
+from tooling.tables import figure, print_header, print_row
 
 WW, PROTOFILAMENT = "WW/ww_1-100_equil.sop", "Protofilament/PF8_vf_30.0_R_100.sop"
 # The example, lines that are added to it, and about how many steps take a second.

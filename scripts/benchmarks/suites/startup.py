@@ -6,11 +6,10 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tooling.folders import EXAMPLES
-from tooling.tables import print_header, print_row
-
 import openmm_cg as cg
 from benchmarks.harness import measure_command, measure_process
+from tooling.folders import EXAMPLES
+from tooling.tables import print_header, print_row
 
 PROTEASE = EXAMPLES / "hiv-protease/input.ctl"
 

@@ -3,10 +3,9 @@
 import tempfile
 from pathlib import Path
 
+from benchmarks.harness import measure_command
 from tooling.folders import EXAMPLES
 from tooling.tables import figure, print_header, print_row
-
-from benchmarks.harness import measure_command
 
 TOPOLOGY = EXAMPLES / "stream-topologies/ribosome.xml"
 ENTRIES = {"1A36": "1a36.pdb.gz", "1FFK": "1ffk.cif.gz"}

@@ -2,10 +2,9 @@
 
 from dataclasses import replace
 
-from tooling.tables import print_header, print_row
-
 import openmm_cg as cg
 from benchmarks.contenders import race_langevin
+from tooling.tables import print_header, print_row
 
 BATH = 300, 1, 0.005
 

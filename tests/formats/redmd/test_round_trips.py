@@ -9,7 +9,7 @@ import openmm_cg as cg
 from openmm_cg.formats.coordinates import read_coordinates
 from openmm_cg.formats.redmd.sxml_tags import TAGS
 from openmm_cg.formats.redmd.txml import read_txml, txml_lines
-from openmm_cg.simulation.pdb import topology_pdb
+from openmm_cg.model.structure_files import Sketch
 from openmm_cg.structure import Atoms, Residues, Structure
 from support.models import chain_of
 
@@ -106,7 +106,7 @@ def test_the_pdb_file_of_a_model_with_side_chains_gives_its_coordinates(folder, 
     (folder / "peptide.fasta").write_text("NLYGQW")
     model = cg.build(folder / "peptide.fasta", "united")
     moved = model.beads.positions + np.random.default_rng(0).normal(0, 0.01, (len(model.beads), 3))
-    (folder / "frame.pdb").write_bytes(frame := topology_pdb(model, moved))
+    (folder / "frame.pdb").write_bytes(frame := Sketch.of(model.beads).text(".pdb", moved).encode())
     caplog.clear()
     np.testing.assert_allclose(
         read_coordinates(folder / "frame.pdb", model.beads), moved, atol=5e-5

@@ -24,9 +24,8 @@ def noting_protocol_files() -> Iterator[dict[Path, str]]:
         yield files
     for path, checksum in read.items():
         note_input(path)  # For the record of the job.
-        is_ours = (path.parent.name, path.suffix) == ("forcefields", ".toml")
         # What no longer exists was a passing copy of a file that the protocol makes itself.
-        if path.exists() and not is_ours:
+        if path.exists():
             files[path] = checksum
 
 

@@ -17,7 +17,7 @@ from openmm_cg.formats.redmdstream.protocol.frames import Recording
 from openmm_cg.formats.redmdstream.protocol.session import Session
 from openmm_cg.simulation import Dynamics, Frame, Output, RunSettings, Writer, methods, run
 from openmm_cg.simulation.minimisation import Minimiser
-from openmm_cg.simulation.motion import maxwell_velocities
+from openmm_cg.simulation.motion import kinetic_energy, maxwell_velocities
 from openmm_cg.simulation.start import choose_seed
 
 # The attributes that only one mode uses.
@@ -72,7 +72,7 @@ class State:
 
     @property
     def kinetic_energy(self) -> float:
-        return 0.5 * float((self.model.beads.masses[:, None] * self.velocities**2).sum())
+        return kinetic_energy(self.model.beads.masses, self.velocities)
 
     @property
     def temperature(self) -> float:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from openmm_cg.analysis.trajectories import read_trajectory
+from openmm_cg.analysis.trajectories import frames_in_chunk, read_trajectory
 from openmm_cg.common.arrays import Floats
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.files import append_whole, replace_file, replacing
@@ -18,8 +18,6 @@ from openmm_cg.formats.redmdstream.protocol.session import Session
 from openmm_cg.model import Beads
 from openmm_cg.model.structure_files import Sketch, topology_stem
 from openmm_cg.simulation.record import current_record
-
-_POSITIONS_IN_CHUNK = 200_000
 
 
 @dataclass(eq=False)
@@ -39,7 +37,7 @@ class Frames:
         if self.path:
             yield from (frames.positions for frames in read_trajectory(self.path).chunks())
         if self.in_memory:
-            size = max(1, _POSITIONS_IN_CHUNK // len(self.in_memory[0]))
+            size = frames_in_chunk(len(self.in_memory[0]))
             for start in range(0, len(self.in_memory), size):
                 yield np.array(self.in_memory[start : start + size])
 

@@ -21,7 +21,7 @@ from openmm_cg.formats.redmdstream.topology.terms import (
     nonbonded_terms,
     sphere_term,
 )
-from openmm_cg.model import Beads, Model
+from openmm_cg.model import Beads, Model, free_name
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,11 +65,7 @@ class Molecule:
             *nonbonded_terms(design.nonbonded, network, variables),
             *(("B_SPHERE", sphere_term(tag, model.beads, variables)) for tag in design.spheres),
         ]:
-            free_name, copy = name, 1
-            while free_name in model.terms:
-                copy += 1
-                free_name = f"{name}_{copy}"
-            model.terms[free_name] = term
+            model.terms[free_name(name, model.terms)] = term
         return model
 
     def select(self, rule: str, width: int = 2) -> Ints:
