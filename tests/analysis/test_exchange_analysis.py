@@ -42,6 +42,7 @@ def test_oscillators_between_the_sampled_temperatures(tmp_path, caplog):
     assert "fewer than 50 samples" in caplog.text
 
 
+@pytest.mark.slow
 def test_errors_are_the_scatter_of_correlated_runs(tmp_path):
     scores = []
     for seed in range(40):

@@ -114,6 +114,7 @@ def test_platforms_agree_on_a_saved_model(make, tmp_path, name, platform):
     assert_same_forces(actual.forces(), expected.forces())
 
 
+@pytest.mark.slow
 def test_every_dna_option_changes_the_model(make):
     def numbers(**settings):
         terms = make("ACGTAC", "dna", **settings).terms.values()

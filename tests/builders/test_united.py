@@ -136,6 +136,7 @@ def other_forms():
     return simulation_on("Reference", cg.Model(MODEL.beads, terms))
 
 
+@pytest.mark.slow
 def test_the_other_forms(other_forms, caplog):
     shaken(sideChains="GB")
     assert "fitted for the form GBV, not for GB" in caplog.text

@@ -29,6 +29,7 @@ def test_summary(exchange, capsys):
     assert Path("out/mixing.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_actions_on_frames(exchange):
     unfolded = ensembles.unfolded_fraction(312)
     assert exchange("mean --contacts --contact-cutoff 6 --temperatures 312 --discard 0") == 0

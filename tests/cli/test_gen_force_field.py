@@ -95,6 +95,7 @@ def test_charges_on_a_topology_and_on_a_model(villin):
     assert_same_physics(generate(*options, "a.sxml"), cg.load("b.sxml"))
 
 
+@pytest.mark.slow
 def test_joined_subunits_equal_the_whole(complex_3mht, capsys):
     atoms = [line for line in complex_3mht.read_text().splitlines(True) if line.startswith("ATOM")]
     protein, dna = ([x for x in atoms if (x[21] == "A") == wanted] for wanted in (True, False))

@@ -98,6 +98,7 @@ def test_the_hairpin_example_forms_its_stem():
     np.testing.assert_allclose(distances[-1], 1.829, atol=0.15)
 
 
+@pytest.mark.slow
 def test_the_circle_example_stays_closed_and_paired():
     frames = run_example("dna-circle")
     assert mdtraj.compute_distances(frames, [[0, 199], [200, 399]]).max() < 0.8

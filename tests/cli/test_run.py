@@ -130,6 +130,7 @@ def test_a_full_disk_exits_with_1_and_names_the_file(monkeypatch, capsys):
     assert "error: run.dcd: No space left on device" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("stop", "status"), [("Ctrl-C", 130), ("closed pipe", 1)])
 def test_a_run_that_is_stopped_leaves_its_frames_and_no_traceback(stop, status):
     write_control(number_of_steps=10**12, dcd_file="run.dcd", dcdfreq=50)

@@ -69,6 +69,7 @@ def test_the_python_script(monkeypatch, capsys):
     np.testing.assert_allclose(printed[:, 1], expected, atol=0.006)
 
 
+@pytest.mark.slow
 def test_the_stored_model_is_what_its_script_makes(monkeypatch):
     run_script(monkeypatch, shutil.copy(PROTEASE / "make_model.py", "."))
     stored, fresh = cg.load(PROTEASE / "protease.sxml"), cg.load("protease.sxml")

@@ -82,6 +82,7 @@ def test_refusals(keywords, status, message, capsys):
     assert message in capsys.readouterr().err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("keywords", [{}, {"hi_epsilon_freq": 30}], ids=["lanczos", "tea"])
 def test_many_pulled_runs_resume_to_the_bit(keywords):
     job = {"hi_on": "yes", "run": None, "firstrun": 1, "runnum": 2, **RAMP, **keywords}

@@ -155,6 +155,7 @@ def frames(simulation, count, stride):
         yield positions_of(simulation.context)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("noise", ["cholesky", "lanczos"])
 def test_a_dumbbell_diffuses_as_theory_says(noise):
     radius, length, step, stride, count = 0.2, 0.5, 1e-5, 50, 5000
@@ -166,6 +167,7 @@ def test_a_dumbbell_diffuses_as_theory_says(noise):
     assert measured == pytest.approx(expected, rel=4 * np.sqrt(2 / moves.size))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("noise", ["cholesky", "lanczos", None])
 def test_equilibrium_averages_do_not_depend_on_hydrodynamics(noise):
     """A Gaussian chain has ⟨r²⟩ = 3·kT/k for each bond, and so many times that from end to end."""

@@ -165,6 +165,7 @@ def test_older_processors(cpu, monkeypatch):
     check(torsions, morse, springs(COUNT))
 
 
+@pytest.mark.slow
 def test_the_code_compiles_for_aarch64():
     llvm.initialize_all_targets()
     llvm.initialize_all_asmprinters()

@@ -35,6 +35,7 @@ def hot_gas(threads, temperature=3000):
     return compiled(system, GRID, integrator, threads)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("threads", [1, 3])
 def test_no_pair_is_missed_at_any_step_of_a_hot_run(threads):
     context, engine = hot_gas(threads)

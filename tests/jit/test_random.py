@@ -94,6 +94,7 @@ def test_neighbours_are_uncorrelated(gaussians, axis, lag):
     assert_uncorrelated(along[:-lag], along[lag:])
 
 
+@pytest.mark.slow
 def test_neighbouring_seeds_are_uncorrelated(gaussians):
     other = draws("gaussian", seed=2)
     assert_uncorrelated(gaussians, other)

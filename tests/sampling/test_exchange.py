@@ -50,6 +50,7 @@ def harmonic(tmp_path_factory):
     return folder, [KCAL * rows["potential"][rows["state"] == state] for state in range(5)]
 
 
+@pytest.mark.slow
 def test_a_harmonic_system_has_the_exact_energy_and_heat_capacity_at_every_temperature(harmonic):
     half_freedom = 3 * BEADS / 2
     for temperature, energies in zip(TEMPERATURES, harmonic[1], strict=True):
@@ -84,6 +85,7 @@ def test_every_state_keeps_its_count_and_every_trajectory_visits_all(harmonic):
     np.testing.assert_allclose(rows["temperature"], TEMPERATURES[states.ravel()])
 
 
+@pytest.mark.slow
 def test_a_double_well_with_a_high_barrier_gives_its_populations(tmp_path):
     """The barrier is 20 kT at the lowest temperature, and all start in the higher well."""
 
@@ -101,6 +103,7 @@ def test_a_double_well_with_a_high_barrier_gives_its_populations(tmp_path):
     assert share == pytest.approx(weight(0, 1) / weight(-1, 1), abs=0.04)
 
 
+@pytest.mark.slow
 def test_weights_and_centres_that_change_with_temperature_keep_each_state_exact(tmp_path):
     model = trapped("k*(x - centre)^2 + 300*(y^2 + z^2)", beads=1, k=300, centre=0)
     settings = [(300, 1.0, 0.0), (360, 0.5, 0.08), (430, 2.0, 0.16), (300, 1.0, 0.24)]

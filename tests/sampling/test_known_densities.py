@@ -53,6 +53,7 @@ def test_multicanonical_runs_are_flat_reweight_to_any_temperature_and_resume(tmp
     assert whole.startswith(parts)
 
 
+@pytest.mark.slow
 def test_umbrellas_on_q_give_the_free_energies_of_a_spring(tmp_path):
     positions = np.array([[0, 0, 0], [1.0, 0, 0]])
     spring = cg.Term("k*(r - 1)^2/2", [[0, 1]], {"k": 100.0})

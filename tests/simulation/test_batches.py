@@ -22,6 +22,7 @@ def test_lanes_agree_with_reference(dynamics, caplog):
         assert_alike(together[number], alone[number])
 
 
+@pytest.mark.slow
 def test_a_runs_noise_depends_on_the_seed_and_its_number_only():
     together, few = ends(range(18), 18, threads=2), ends([4, 5, 17], 3, threads=2)
     for number in few:

@@ -74,6 +74,7 @@ def test_constraints_are_copied():
         np.testing.assert_allclose(np.linalg.norm(bonds, axis=1), 0.38, rtol=1e-4)
 
 
+@pytest.mark.slow
 def test_a_caller_can_give_each_copy_its_temperature():
     runs = job(range(3), 3, platform="Reference", protocols=(), dynamics=Langevin(0.01, 300, 20))
     batch = start.open_batch(start.find_starts(runs))

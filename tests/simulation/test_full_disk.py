@@ -83,6 +83,7 @@ def test_a_run_whose_output_fails_resumes_to_the_byte(job, trouble, named, step,
     assert results() == unbroken[job]
 
 
+@pytest.mark.slow
 def test_a_resume_that_finds_the_disk_still_full_loses_nothing(unbroken, capsys):
     assert run_job("single", "--steps", "100") == 0
     with failing("checkpoint", 0):

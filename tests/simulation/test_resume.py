@@ -58,6 +58,7 @@ def uninterrupted(**keywords):
     return contents()
 
 
+@pytest.mark.slow
 def test_outputs_are_cut_back_and_the_run_repeats_to_the_bit(protein):
     assert run_control("--steps", "1234", platform="JIT", **protein) == 0
     earlier = CHECKPOINT.read_bytes()
@@ -70,6 +71,7 @@ def test_outputs_are_cut_back_and_the_run_repeats_to_the_bit(protein):
     assert contents() == uninterrupted(**protein)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sent", "status"), [(signal.SIGKILL, -9), (signal.SIGTERM, 143), (signal.SIGINT, 130)]
 )

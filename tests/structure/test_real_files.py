@@ -58,6 +58,7 @@ def counts(structure):
     return (~kinds).sum(), kinds.sum(), chains, len(set(residues.fragments)) - chains
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", COUNTS)
 def test_counts_and_consistency(structures, name):
     structure = read_structure(structures / f"{name}.gz")

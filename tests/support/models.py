@@ -1,6 +1,7 @@
 """Small models made from nothing but coordinates."""
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 import openmm_cg as cg
 
@@ -30,16 +31,14 @@ def coil(count, seed=0):
     """Positions (nm) of a compact chain with steps of 0.38 nm and no two beads much closer."""
     rng = np.random.default_rng(seed)
     radius = 0.4 * count ** (1 / 3) + 0.3
-    positions = [np.zeros(3)]
-    failures = 0
-    while len(positions) < count:
+    positions, placed, failures = np.zeros((count, 3)), 1, 0
+    while placed < count:
         step = rng.normal(size=3)
-        trial = positions[-1] + 0.38 * step / np.linalg.norm(step)
-        gaps = np.linalg.norm(np.array(positions)[:-1] - trial, axis=1)
-        if np.linalg.norm(trial) < radius and (gaps > 0.48).all():
-            positions.append(trial)
-            failures = 0
+        trial = positions[placed - 1] + 0.38 * step / np.linalg.norm(step)
+        is_inside = np.linalg.norm(trial) < radius
+        if is_inside and (cdist([trial], positions[: placed - 1]) > 0.48).all():
+            positions[placed] = trial
+            placed, failures = placed + 1, 0
         elif (failures := failures + 1) > 50:
-            del positions[max(1, len(positions) - 6) :]
-            failures = 0
-    return np.array(positions)
+            placed, failures = max(1, placed - 6), 0
+    return positions

@@ -155,6 +155,7 @@ def test_bad_input_is_named_and_writes_nothing(old, new, message, capsys):
     assert [path.name for path in Path().iterdir()] == ["fit.xml"]
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("helix")
 def test_a_blow_up_scores_worst_and_no_kernel_is_compiled_again(capsys):
     assert run("score.xml") == 0
@@ -167,6 +168,7 @@ def test_a_blow_up_scores_worst_and_no_kernel_is_compiled_again(capsys):
     assert _compile.cache_info().misses == compiled
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("helix")
 def test_inversion_recovers_the_bond_and_compiles_once():
     edit("helix.xml", '"kBond">2.56', '"kBond">8')
@@ -180,6 +182,7 @@ def test_inversion_recovers_the_bond_and_compiles_once():
     assert 2 * np.polyfit(r[near], energy[near], 2)[0] == pytest.approx(2.56, rel=0.15)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("helix")
 def test_inversion_keeps_the_hand_of_dihedrals(capsys):
     measure = (

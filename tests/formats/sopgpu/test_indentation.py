@@ -94,6 +94,7 @@ def test_a_moving_surface_is_drawn_and_the_final_structure_reads_back():
     np.testing.assert_allclose(sop.dcd_frames("next_1.dcd")[0], frames[-1, : sop.BEADS], atol=1e-3)
 
 
+@pytest.mark.slow
 def test_a_resumed_run_writes_the_same_files():
     cold = {"temperature": 0}
     assert run_toy(usual=cold, DiscreteSurf="yes") == 0
@@ -103,6 +104,7 @@ def test_a_resumed_run_writes_the_same_files():
     assert [Path(name).read_bytes() for name in (TABLE, "toy_1.dcd")] == whole
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("platform", "runs"), [("JIT", 8), ("Reference", 2)])
 def test_each_of_many_runs_has_its_own_tip(platform, runs):
     assert run_toy(usual={"temperature": 0}, DiscreteSurf="yes") == 0

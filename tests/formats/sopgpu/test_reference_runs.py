@@ -38,11 +38,13 @@ def assert_within_scatter(ours, theirs):
     np.testing.assert_array_less(np.abs(ours.mean(axis=0) - theirs.mean(axis=0)), 4 * error)
 
 
+@pytest.mark.slow
 def test_equilibrium_has_the_same_averages(shared):
     expected = run_case(shared, "ww_thermal", "JIT", "runnum 16")
     assert_within_scatter(*(tables(folder)[..., 1:].mean(axis=1) for folder in ("out", expected)))
 
 
+@pytest.mark.slow
 def test_heating_has_the_same_course(shared):
     expected = run_case(shared, "ww_heating", "JIT", "run -1", "firstrun 1", "runnum 32")
     ours, theirs = tables("out"), tables(expected)
@@ -50,6 +52,7 @@ def test_heating_has_the_same_course(shared):
     assert_within_scatter(ours[..., 1:].mean(axis=1), theirs[..., 1:].mean(axis=1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["WW", "WW_1"])
 def test_the_shipped_examples_equilibrate_and_then_pull(shared, name, monkeypatch, capsys):
     monkeypatch.chdir(

@@ -66,6 +66,7 @@ def test_every_bead_of_every_run_has_noise_of_its_own(capsys):
     assert differences[np.triu_indices(len(steps), 1)].min() > 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", [RAMP, PLANES], ids=["ramp", "planes"])
 def test_runs_start_from_their_own_coordinates(mode):
     for number in range(3, 11):
@@ -76,6 +77,7 @@ def test_runs_start_from_their_own_coordinates(mode):
     np.testing.assert_allclose(dcd_frames("toy_10.dcd"), dcd_frames("alone_10.dcd"), atol=1e-4)
 
 
+@pytest.mark.slow
 def test_a_resumed_job_equals_one_that_never_stopped():
     settings = RAMP | PLANES | HEATING | MANY | {"platform": "JIT", "outputname": "<name>.<run>"}
     assert run_toy(name="whole", **settings) == 0

@@ -96,6 +96,7 @@ def test_a_minimised_map_holds_its_angles():
     np.testing.assert_allclose(np.degrees(np.hstack([gamma, theta])), expected, atol=0.1)
 
 
+@pytest.mark.slow
 def test_regular_lets_go_in_three_stages():
     assert run_input(write_input("ONE_LETTER RAND_CONF", molecule=HELIX[1:]), model="beta40") == 0
     (before,) = logged("ETOT", "beta40")

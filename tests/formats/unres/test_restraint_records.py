@@ -45,6 +45,7 @@ def test_fragments_and_distances(mode, scale):
     assert found["DISTANCES"] == pytest.approx(0.5 * 0.1 * (1.1 * distance(job, 0, 7) - 6) ** 4)
 
 
+@pytest.mark.slow
 def test_a_distance_between_side_chains_has_a_wall_on_either_side():
     tail = ["NDIST=2", "2 9 1 3 1 0.1", "3 6 20 30 1 0.2"]
     job = read_job(write_input("CONSTR_DIST=1", tail=tail), model="united")

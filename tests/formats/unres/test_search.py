@@ -29,6 +29,7 @@ def history():
     return np.array([row for row in rows if len(row) == 11], float)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("control", "card"),
     [

@@ -105,6 +105,7 @@ def test_each_card_of_weights_gives_states(flag, pairs):
     assert stat(2)["REPULSION"][0] == pytest.approx(4 * stat(0)["REPULSION"][0], abs=2.5e-5)
 
 
+@pytest.mark.slow
 def test_umbrellas_act_after_the_time_of_equilibration():
     sets = ["1", "50 2 5 0.1", "0 6 9 0", "20 1 2 0.3", "1 2 0 2 9"]
     sets += ["2", "80 2 6 0.4", "0 6 9 0", "0 1 2 0", "0 3 0 2 9"]

@@ -164,6 +164,7 @@ class Keeper(Writer):
         return b""
 
 
+@pytest.mark.slow
 def test_a_resumed_run_finds_the_cantilever_where_it_was(tmp_path):
     def finish(name, steps, resume=False):
         keeper = Keeper()
