@@ -1,3 +1,4 @@
+import gc
 import os
 from importlib.util import find_spec
 from pathlib import Path
@@ -21,6 +22,11 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "opencl" in item.name.lower() or needs_mpirun.mark in item.iter_markers():
             item.add_marker(pytest.mark.slow)
+
+
+def pytest_collection_finish():
+    # The garbage collector need not search the libraries and thousands of tests again and again.
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

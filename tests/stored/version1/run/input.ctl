@@ -1,0 +1,11 @@
+xml molecule.sxml
+number_of_steps 20
+dt 0.02
+langevin yes
+T_end 300
+gamma 2
+seed 1
+out_file run.out
+outfreq 10
+dcd_file run.dcd
+dcdfreq 10
