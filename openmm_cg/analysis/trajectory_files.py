@@ -84,7 +84,8 @@ def dcd_snapshots(path: Path) -> Iterator[Snapshot]:
     except (OSError, UnicodeDecodeError):
         remedy = "Check that it is a DCD file with at least one frame."
         raise InputError("the DCD file is damaged or empty", remedy, path) from None
-    time, interval = _dcd_clock(_head(path))
+    head = _head(path)
+    time, interval = _dcd_clock(head)
     number = 0
     with file:
         while len(block := file.read(_FRAMES_AT_ONCE)[0]):
@@ -93,6 +94,8 @@ def dcd_snapshots(path: Path) -> Iterator[Snapshot]:
                 number += 1
         if number < len(file):
             raise InputError(f"frame {number} is damaged", "Cut the file before it.", path)
+    if number < (declared := int.from_bytes(head[8:12], "little" if head[0] else "big")):
+        logger.warning("%s: the file is cut short after %d of %d frames.", path, number, declared)
 
 
 def xyz_snapshots(path: Path) -> Iterator[Snapshot]:

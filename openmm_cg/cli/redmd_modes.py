@@ -54,6 +54,7 @@ def _redenm(options: argparse.Namespace) -> None:
 
 
 def _redgnm(options: argparse.Namespace) -> None:
-    from openmm_cg.formats.redmd.redgnm import read_gnm_settings, run_redgnm
+    from openmm_cg.formats.redmd.redgnm import run_redgnm
+    from openmm_cg.formats.redmd.redgnm_settings import read_gnm_settings
 
     print(run_redgnm(read_gnm_settings(options.configuration)))

@@ -35,7 +35,7 @@ def _extract(parser: argparse.ArgumentParser, words: list[str]) -> None:
 
 
 def _preview(parser: argparse.ArgumentParser, words: list[str]) -> None:
-    from openmm_cg.formats.redmd.editing import preview
+    from openmm_cg.formats.redmd.inspection import preview
 
     _add_file(parser, ".txml or .sxml")
     parser.add_argument("tag", nargs="?", default="BOND", metavar="TAG", help="default: BOND")
@@ -44,7 +44,7 @@ def _preview(parser: argparse.ArgumentParser, words: list[str]) -> None:
 
 
 def _grep(parser: argparse.ArgumentParser, words: list[str]) -> None:
-    from openmm_cg.formats.redmd.editing import find_nodes
+    from openmm_cg.formats.redmd.inspection import find_nodes
 
     _add_file(parser, ".txml or .sxml")
     parser.add_argument("tag", nargs="?", metavar="TAG", help="default: all")

@@ -72,6 +72,12 @@ def test_a_file_that_ends_in_mid_row_keeps_its_whole_frames(
     assert "the last frame is cut short" in caplog.text
 
 
+def test_a_dcd_file_that_lost_its_end_draws_a_warning(run, tmp_path, caplog):
+    (tmp_path / "cut.dcd").write_bytes((run / "run.dcd").read_bytes()[:-10])
+    assert len(read_trajectory(tmp_path / "cut.dcd").positions()) == 4
+    assert "cut short after 4 of 5 frames" in caplog.text
+
+
 def test_the_frames_before_a_damaged_one_are_given(tmp_path):
     (tmp_path / "a.xyz").write_text("".join(f"1\n\nC 0 0 {z}\n" for z in (1, 2, "nan", 4)))
     chunks = read_trajectory(tmp_path / "a.xyz").chunks()

@@ -89,8 +89,8 @@ def write_input(structure: Path, control: Path, recipe: Recipe, overrides: Overr
     model = build(builder_input(structure), name, assembly=recipe.assembly, **recipe.settings)
     model_file = control.with_suffix(".sxml")
     steps = DEFAULT_STEPS if overrides.steps is None else overrides.steps
-    text = _control_text(model_file, name, steps, is_rigid=len(rigid_lengths(model)) > 0)
     make_room([model_file, control], {structure: "the structure"})
+    text = _control_text(model_file, name, steps, is_rigid=len(rigid_lengths(model)) > 0)
     save(model, model_file)
     replace_file(control, f"{heading}{text}".encode())
     logger.info("Built the %s model: %s beads", name, f"{len(model.beads):,}")

@@ -13,9 +13,10 @@ import openmm_cg as cg
 from openmm_cg.cli import main
 from openmm_cg.formats.coordinates import read_coordinates
 from openmm_cg.formats.redmd.conffile import read_conffile
-from openmm_cg.formats.redmd.editing import preview, with_coordinates
+from openmm_cg.formats.redmd.editing import with_coordinates
 from openmm_cg.formats.redmd.generator import options_of
-from openmm_cg.formats.redmd.redgnm import read_gnm_settings
+from openmm_cg.formats.redmd.inspection import preview
+from openmm_cg.formats.redmd.redgnm_settings import read_gnm_settings
 from openmm_cg.formats.redmd.sxml_pot import read_pot
 from openmm_cg.formats.redmd.txml import builder_input, txml_lines
 from openmm_cg.formats.runs import read_run
