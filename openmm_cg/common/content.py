@@ -37,6 +37,11 @@ def unpacked_suffix(path: PathLike) -> str:
     return Path(Path(path).name.lower().removesuffix(".gz")).suffix
 
 
+def unpacked_stem(path: Path) -> str:
+    """What the names of an input's other files begin with: x for x.inp or x.inp.gz."""
+    return Path(path.name.removesuffix(".gz")).stem
+
+
 def empty_file(path: PathLike) -> InputError:
     return InputError("the file is empty", "Check that it was written completely.", path)
 

@@ -42,9 +42,13 @@ def check_destination(path: Path, taken: Mapping[Path, str]) -> None:
             )
 
 
+def is_regular(path: Path) -> bool:
+    """Whether this is a file or will be one, and so is no device or pipe."""
+    return path.is_file() or not path.exists()
+
+
 def first_regular_file(paths: Iterable[Path | None]) -> Path | None:
-    """The first that is a file or will be one, and so is no device or pipe."""
-    return next((path for path in paths if path and (path.is_file() or not path.exists())), None)
+    return next((path for path in paths if path and is_regular(path)), None)
 
 
 def back_up(paths: Iterable[Path]) -> None:
@@ -124,6 +128,18 @@ def replace_file(path: Path, content: bytes) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     with replacing(path) as draft:
         draft.write_bytes(content)
+
+
+def write_changed(files: Mapping[Path, bytes]) -> None:
+    """Earlier files become backups, unless they hold the same."""
+    changed = {
+        path: content
+        for path, content in files.items()
+        if not (path.is_file() and path.read_bytes() == content)
+    }
+    make_room(changed, {})
+    for path, content in changed.items():
+        replace_file(path, content)
 
 
 def _backup_name(path: Path, number: int) -> Path:

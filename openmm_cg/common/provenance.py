@@ -4,6 +4,7 @@ import hashlib
 import platform
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
@@ -16,10 +17,12 @@ FORCEFIELDS = next(filter(Path.is_dir, (_PACKAGE / "forcefields", _PACKAGE.paren
 _checksums: dict[Path, str] | None = None
 
 
+@cache
 def own_version() -> str:
     return version("openmm-cg")
 
 
+@cache
 def library_versions() -> dict[str, str]:
     return {name: version(name) for name in _LIBRARIES}
 

@@ -18,6 +18,7 @@ from openmm_cg.common import limits
 from openmm_cg.common.content import stored_bytes
 from openmm_cg.common.errors import InputError
 from openmm_cg.common.files import replace_file
+from openmm_cg.common.text import read_text
 
 # What zipfile, NumPy and json raise on bytes that are not what they should be.
 _DAMAGE = (
@@ -37,6 +38,13 @@ def refusing_damage(
         raise
     except _DAMAGE:
         raise InputError(problem, remedy, path, line) from None
+
+
+def read_json(path: Path, remedy: str) -> Any:
+    try:
+        return json.loads(read_text(path))
+    except json.JSONDecodeError as error:
+        raise InputError(f"this is not JSON ({error.msg})", remedy, path, error.lineno) from None
 
 
 def write_archive(path: Path, header: Mapping[str, Any], arrays: Mapping[str, Any]) -> None:

@@ -9,7 +9,7 @@ from urllib.error import HTTPError, URLError
 from urllib.request import Request, urlopen
 
 from openmm_cg.common.errors import DownloadError, InputError
-from openmm_cg.common.files import check_destination, make_room, replace_file
+from openmm_cg.common.files import check_destination, write_changed
 from openmm_cg.common.provenance import own_version
 from openmm_cg.common.text import read_bytes
 from openmm_cg.structure.read import read_entry
@@ -35,10 +35,7 @@ def entry_file(code: str, suffix: str, folder: Path) -> Path:
 def fetch(path: Path) -> None:
     """Save the entry of this name. A file that is there and differs becomes a backup."""
     url = f"{_server()}/{path.name}.gz"
-    content = _checked(_download(url, path), url)
-    if not (path.is_file() and path.read_bytes() == content):
-        make_room([path], {})
-        replace_file(path, content)
+    write_changed({path: _checked(_download(url, path), url)})
 
 
 def _server() -> str:

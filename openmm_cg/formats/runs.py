@@ -44,8 +44,8 @@ def carry_out(path: Path, overrides: Overrides, recipe: Recipe = NO_RECIPE) -> R
 
     A structure asks for nothing, so a control file is first written for it.
     """
-    structure, written = None, []
-    if _is_structure(path):
+    text, structure, written = read_text(path), None, []
+    if is_molecule(path, text) and not is_unres_input(text):
         structure, path = path, control_file_for(path, overrides.model)
     elif recipe:
         problem = "--assembly and --set are for structures, and this is not one"
@@ -55,8 +55,8 @@ def carry_out(path: Path, overrides: Overrides, recipe: Recipe = NO_RECIPE) -> R
             if current_ranks().rank == 0:
                 written = write_input(structure, path, recipe, overrides)
             current_ranks().allgather(None)  # The other ranks wait for the files.
-            overrides = replace(overrides, model=None)
-        summary = _carry_out(path, overrides, record)
+            text, overrides = read_text(path), replace(overrides, model=None)
+        summary = _carry_out(path, text, overrides, record)
         for file in (*summary.record_counts, *summary.other_files):
             record.note_file(file)
     summary.other_files += written
@@ -65,14 +65,8 @@ def carry_out(path: Path, overrides: Overrides, recipe: Recipe = NO_RECIPE) -> R
     return summary
 
 
-def _is_structure(path: Path) -> bool:
-    text = read_text(path)
-    return is_molecule(path, text) and not is_unres_input(text)
-
-
-def _carry_out(path: Path, overrides: Overrides, record: RunRecord) -> RunSummary:
+def _carry_out(path: Path, text: str, overrides: Overrides, record: RunRecord) -> RunSummary:
     """The larger dialects are imported late, so that other runs start sooner."""
-    text = read_text(path)
     if is_unres_input(text):
         from openmm_cg.formats.unres.reader import run_input
 
@@ -91,17 +85,18 @@ def _carry_out(path: Path, overrides: Overrides, record: RunRecord) -> RunSummar
         if optimisation.is_optimisation(text):
             record.dialect = "RedMDStream optimisation"
             return optimisation.run_optimisation(path, overrides)
-    record.dialect = _dialect_of(path).program
-    return run(*read_run(path, overrides))
+    dialect = _dialect_of(path, text)
+    record.dialect = dialect.program
+    return run(*_with_checkpoints(dialect.read(path, overrides), overrides))
 
 
 def read_run(path: Path, overrides: Overrides) -> list[RunSettings]:
     """The settings of each run that a file asks for, with all of its input read and checked."""
-    return _with_checkpoints(_dialect_of(path).read(path, overrides), overrides)
+    dialect = _dialect_of(path, read_text(path))
+    return _with_checkpoints(dialect.read(path, overrides), overrides)
 
 
-def _dialect_of(path: Path) -> Dialect:
-    text = read_text(path)
+def _dialect_of(path: Path, text: str) -> Dialect:
     for dialect in DIALECTS:
         if dialect.recognises(text):
             return dialect

@@ -1,7 +1,7 @@
 """Running a model: the choice of platform, the run loop and its output."""
 
 from openmm_cg.simulation.checkpoint import checkpoint_beside
-from openmm_cg.simulation.dcd import DcdWriter, TrajectoryWriter, trajectory_writer
+from openmm_cg.simulation.dcd import TrajectoryWriter, trajectory_writer
 from openmm_cg.simulation.frame import Frame
 from openmm_cg.simulation.loop import RunSummary, run
 from openmm_cg.simulation.output import Output, Writer
@@ -20,7 +20,6 @@ from openmm_cg.simulation.settings import (
 from openmm_cg.simulation.simulation import Simulation
 
 __all__ = [
-    "DcdWriter",
     "Dynamics",
     "Frame",
     "Output",

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import BinaryIO
 
-from openmm_cg.common.frame_formats import Dcd, FrameFormat, format_for
+from openmm_cg.common.frame_formats import FrameFormat, format_for
 from openmm_cg.simulation.frame import Frame
 from openmm_cg.simulation.output import Writer
 
@@ -24,11 +24,6 @@ class TrajectoryWriter(Writer):
 
     def update_header(self, file: BinaryIO) -> None:
         self._form.update_header(file)
-
-
-class DcdWriter(TrajectoryWriter):
-    def __init__(self, bead_count: int, period: int) -> None:
-        super().__init__(Dcd(bead_count, period))
 
 
 def trajectory_writer(path: Path, bead_count: int, period: int) -> TrajectoryWriter:

@@ -15,6 +15,16 @@ class Interruption(KeyboardInterrupt):
 
 
 @contextmanager
+def interrupted_with(advice: str) -> Iterator[None]:
+    """A signal within ends the job with this advice, and with that signal's status."""
+    try:
+        yield
+    except KeyboardInterrupt as stop:
+        number = getattr(stop, "exit_status", 128 + signal.SIGINT) - 128
+        raise Interruption(f"interrupted. {advice}", number) from None
+
+
+@contextmanager
 def deferred_signals() -> Iterator[list[int]]:
     """A list that receives the signal in place of its usual effect. A second one has that."""
     received: list[int] = []

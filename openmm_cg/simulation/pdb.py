@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from openmm_cg.common.files import is_regular
 from openmm_cg.model import Beads
 from openmm_cg.model.structure_files import Sketch, topology_stem
 from openmm_cg.simulation.frame import Frame
@@ -52,7 +53,7 @@ def topologies_beside(
     trajectories: Sequence[Path], sketch: Sketch, *, announces: bool = True
 ) -> list[Output]:
     """Trajectories that differ in their endings alone share one, and /dev/null gets none."""
-    files = [path for path in trajectories if path.is_file() or not path.exists()]
+    files = [path for path in trajectories if is_regular(path)]
     return [
         output
         for place, stem in enumerate(dict.fromkeys(map(topology_stem, files)))

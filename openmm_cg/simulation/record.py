@@ -19,8 +19,8 @@ from typing import Any
 import numpy as np
 
 from openmm_cg.common import provenance
-from openmm_cg.common.content import stored_bytes
-from openmm_cg.common.files import back_up, replace_file
+from openmm_cg.common.content import stored_bytes, unpacked_stem
+from openmm_cg.common.files import back_up, is_regular, replace_file
 from openmm_cg.simulation.methods import degrees_of_freedom
 from openmm_cg.simulation.ranks import current_ranks
 from openmm_cg.simulation.settings import Overrides, RunSettings
@@ -198,7 +198,7 @@ def recorded(source: Path, overrides: Overrides) -> Iterator[RunRecord]:
 
 def record_name(source: Path) -> str:
     """That of the record of this input file."""
-    return Path(source.name.removesuffix(".gz")).stem + RECORD_ENDING
+    return unpacked_stem(source) + RECORD_ENDING
 
 
 def fingerprint(path: Path) -> str | None:
@@ -233,7 +233,7 @@ def describe(value: Any) -> Any:
 
 def _folder_of(files: Sequence[Path]) -> Path:
     """The one that holds all of these; of several, the working directory."""
-    folders = {path.parent for path in files if path.is_file() or not path.exists()}
+    folders = {path.parent for path in files if is_regular(path)}
     return folders.pop() if len(folders) == 1 else Path()
 
 

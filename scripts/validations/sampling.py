@@ -11,6 +11,7 @@ from scipy.special import logsumexp
 import openmm_cg as cg
 from openmm_cg import simulation
 from openmm_cg.analysis.trajectories import read_trajectory
+from openmm_cg.common.frame_formats import Dcd
 from openmm_cg.common.units import BOLTZMANN, KCAL
 from openmm_cg.sampling.exchange import exchange_runs
 from openmm_cg.sampling.multicanonical import canonical_weights, multicanonical_runs
@@ -73,7 +74,7 @@ def umbrellas(settings, q, folder):
 
 
 def multicanonical(settings, q, folder):
-    dcd = simulation.DcdWriter(len(settings.model.beads), PERIOD)
+    dcd = simulation.TrajectoryWriter(Dcd(len(settings.model.beads), PERIOD))
     files = [simulation.Output(dcd, folder / f"trajectory_{n}.dcd", PERIOD) for n in range(RUNS)]
     runs = [
         replace(settings, trajectory=n, runs_in_job=RUNS, outputs=(file,))

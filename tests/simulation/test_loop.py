@@ -8,12 +8,13 @@ import openmm
 import pytest
 
 import openmm_cg as cg
+from openmm_cg.common.frame_formats import Dcd
 from openmm_cg.simulation import (
-    DcdWriter,
     Frame,
     Output,
     PdbWriter,
     RunSettings,
+    TrajectoryWriter,
     Writer,
     progress,
     run,
@@ -86,7 +87,7 @@ def test_the_seed_that_is_chosen_is_logged_and_reproduces(caplog):
 
 
 def test_a_run_that_blows_up_fails_and_leaves_only_sound_frames(platform, tmp_path):
-    output = Output(DcdWriter(BEADS, 100), tmp_path / "run.dcd", 100)
+    output = Output(TrajectoryWriter(Dcd(BEADS, 100)), tmp_path / "run.dcd", 100)
     unstable = settings(dynamics=VelocityVerlet(0.3), steps=1000, platform=platform)
     with pytest.raises(cg.SimulationError, match=r"blew up in step \d+.*smaller time step"):
         run(replace(unstable, outputs=(output,)))
@@ -129,7 +130,7 @@ def frame_at(positions, step=0, **columns):
 
 
 def test_a_dcd_file_can_be_cut_back_and_counts_steps_past_32_bits(tmp_path):
-    writer, frame = DcdWriter(BEADS, 2**30), frame_at(POSITIONS)
+    writer, frame = TrajectoryWriter(Dcd(BEADS, 2**30)), frame_at(POSITIONS)
     path = tmp_path / "long.dcd"
     with path.open("w+b") as file:
         file.write(writer.header(frame) + 3 * writer.record(frame))

@@ -6,7 +6,8 @@ import numpy as np
 import openmm
 
 import openmm_cg as cg
-from openmm_cg.simulation import DcdWriter, Output, RunSettings, Writer, run
+from openmm_cg.common.frame_formats import Dcd
+from openmm_cg.simulation import Output, RunSettings, TrajectoryWriter, Writer, run
 from openmm_cg.simulation.methods import Langevin
 from openmm_cg.simulation.protocol import Protocol
 from support.models import chain_of, coil
@@ -102,7 +103,9 @@ def with_files(runs, folder, **changes):
     return [
         replace(
             settings,
-            outputs=(Output(DcdWriter(BEADS, 10), folder / f"{settings.trajectory}.dcd", 10),),
+            outputs=(
+                Output(TrajectoryWriter(Dcd(BEADS, 10)), folder / f"{settings.trajectory}.dcd", 10),
+            ),
             checkpoint=folder / f"{settings.trajectory}.checkpoint",
             **changes,
         )

@@ -9,7 +9,7 @@ from typing import Any
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from openmm_cg.common.files import make_room, replace_file
+from openmm_cg.common.files import write_changed
 
 logger = logging.getLogger(__name__)
 
@@ -30,14 +30,7 @@ class Results:
         files = {f"{name}.csv": _csv(table) for name, table in self.tables.items()}
         files |= self.structures
         files |= {f"{name}.png": _png(figure) for name, figure in self.figures.items()}
-        changed = {
-            path: content
-            for name, content in files.items()
-            if not ((path := folder / name).is_file() and path.read_bytes() == content)
-        }
-        make_room(changed, {})
-        for path, content in changed.items():
-            replace_file(path, content)
+        write_changed({folder / name: content for name, content in files.items()})
         logger.info("Wrote %s in %s", ", ".join(files), folder)
 
 

@@ -1,6 +1,5 @@
 """The tables that a replica exchange leaves in its folder, as arrays in OpenMM's units."""
 
-import json
 import logging
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,7 +10,7 @@ import numpy as np
 
 from openmm_cg.common.arrays import Bools, Floats, Ints
 from openmm_cg.common.errors import InputError, check_version
-from openmm_cg.common.saved import expect, refusing_damage
+from openmm_cg.common.saved import expect, read_json, refusing_damage
 from openmm_cg.common.text import parse_float, read_text
 from openmm_cg.common.units import KCAL
 
@@ -81,11 +80,7 @@ def _read_ensemble(path: Path) -> dict[str, Any]:
         remedy = "Give the folder of a replica exchange, which `replica_dir` names."
         raise InputError("there is no ensemble.json here", remedy, path.parent)
     with refusing_damage("this is not JSON that we can read", _RESTORE, path):
-        try:
-            content = json.loads(read_text(path))
-        except json.JSONDecodeError as error:
-            problem = f"this is not JSON ({error.msg})"
-            raise InputError(problem, _RESTORE, path, error.lineno) from None
+        content = read_json(path, _RESTORE)
     if not isinstance(content, dict) or content.get("format") != _FORMAT:
         raise InputError("this does not describe an ensemble of ours", _RESTORE, path)
     if isinstance(version := content.get("version"), int):

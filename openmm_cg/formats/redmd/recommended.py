@@ -10,7 +10,7 @@ from pathlib import Path
 
 from openmm_cg.builders import MODELS
 from openmm_cg.builders.parameters import read_forcefield
-from openmm_cg.common.content import unpacked_suffix
+from openmm_cg.common.content import unpacked_stem, unpacked_suffix
 from openmm_cg.common.errors import InputError, unknown
 from openmm_cg.common.files import make_room, replace_file
 from openmm_cg.common.provenance import note_input
@@ -72,7 +72,7 @@ def control_file_for(structure: Path, model: str | None) -> Path:
     if model not in MODELS:
         raise unknown("model", model, MODELS)
     # Blanks, quotes and marks of comments have a meaning in a control file.
-    stem = re.sub(r"[^\w.+-]", "_", Path(structure.name.removesuffix(".gz")).stem)
+    stem = re.sub(r"[^\w.+-]", "_", unpacked_stem(structure))
     return Path(f"{stem}-{model}.ctl")
 
 

@@ -1,7 +1,6 @@
 """A run record, and those files that still belong to it."""
 
 import glob
-import json
 import os
 import re
 from collections.abc import Callable, Iterator
@@ -13,7 +12,7 @@ from typing import Any, NamedTuple
 
 from openmm_cg.common.errors import InputError, check_version
 from openmm_cg.common.provenance import checksum
-from openmm_cg.common.text import read_text
+from openmm_cg.common.saved import read_json
 from openmm_cg.simulation.record import FORMAT, FORMAT_VERSION, RECORD_ENDING, fingerprint
 
 # An ensemble's earlier run is moved into such a folder, with its record.
@@ -191,9 +190,7 @@ def _among_backups(path: Path, digest: Callable[[Path], str | None], expected: s
 
 def _read(path: Path) -> dict[str, Any]:
     try:
-        content = json.loads(read_text(path))
-    except json.JSONDecodeError as error:
-        raise InputError(f"this is not JSON ({error.msg})", _RESTORE, path, error.lineno) from None
+        content = read_json(path, _RESTORE)
     except RecursionError:
         content = None
     if not isinstance(content, dict) or content.get("format") != FORMAT:

@@ -93,8 +93,3 @@ class Job:
             threads=self.overrides.threads,
             protocols=self.restraints,
         )
-
-
-def prefix_of(path: Path) -> Path:
-    """x for x.inp or x.inp.gz: what the names of an input's other files begin with."""
-    return Path(Path(path.name.removesuffix(".gz")).stem)

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from openmm_cg.common.arrays import Floats
+from openmm_cg.common.content import unpacked_stem
 from openmm_cg.common.errors import InputError
 from openmm_cg.formats.unres import minimiser, weights
 from openmm_cg.formats.unres.angles import read_angles, read_conformations
@@ -16,7 +17,7 @@ from openmm_cg.formats.unres.dynamics import read_md
 from openmm_cg.formats.unres.dynamics_states import model_at
 from openmm_cg.formats.unres.evaluation import Evaluation, Regularisation
 from openmm_cg.formats.unres.gradient_check import GradientCheck
-from openmm_cg.formats.unres.job import Calculation, Job, prefix_of
+from openmm_cg.formats.unres.job import Calculation, Job
 from openmm_cg.formats.unres.maps import read_map
 from openmm_cg.formats.unres.molecule import PROTEIN_MODELS, read_molecule
 from openmm_cg.formats.unres.restraints import read_restraints
@@ -70,7 +71,7 @@ def read_input(path: Path, overrides: Overrides) -> tuple[Job, Calculation]:
         minimiser=minimiser.create_minimiser(limits, control, molecule.sites),
         seed=abs(control["SEED"]),
         time_limit=60 * control["TIMLIM"],
-        prefix=prefix_of(path),
+        prefix=Path(unpacked_stem(path)),
         overrides=overrides,
         inputs=inputs,
     )

@@ -4,9 +4,9 @@ import logging
 from dataclasses import replace
 from pathlib import Path
 
+from openmm_cg.common.content import unpacked_stem
 from openmm_cg.common.units import DEGREE, KCAL
 from openmm_cg.formats.unres.cards import Card, Records, setting
-from openmm_cg.formats.unres.job import prefix_of
 from openmm_cg.formats.unres.search_csa import Csa
 from openmm_cg.formats.unres.search_keywords import CSA_KEYWORDS, MCM_KEYWORDS
 from openmm_cg.formats.unres.search_mcm import Mcm, Window
@@ -40,7 +40,7 @@ def read_search(records: Records, control: Card) -> Csa | Mcm | None:
 
 def _read_csa(records: Records) -> Csa:
     card = records.card(CSA_KEYWORDS, "the CSA card")
-    if (path := records.path.with_name(f"{prefix_of(records.path)}.CSA.in")).is_file():
+    if (path := records.path.with_name(f"{unpacked_stem(records.path)}.CSA.in")).is_file():
         logger.info("The values in %s take the place of those on the CSA card", path)
         card = _with_file(card, path)
     elif idle := [name for name in ("RMSCUT", "PNCCUT") if name in card]:

@@ -23,7 +23,7 @@ from openmm_cg.formats.unres.search_csa_files import CsaFiles
 from openmm_cg.sampling.annealing import Annealing, Progress, Relaxation, Relaxed, Schedule, Space
 from openmm_cg.simulation import RunSummary
 from openmm_cg.simulation.checkpoint import digest, model_content
-from openmm_cg.simulation.interruption import Interruption
+from openmm_cg.simulation.interruption import interrupted_with
 from openmm_cg.simulation.ranks import current_ranks
 
 logger = logging.getLogger(__name__)
@@ -140,10 +140,8 @@ def relax_with(evaluator: Evaluator, starts: Sequence[Floats]) -> list[Relaxed |
 @contextmanager
 def _advice_on_stopping(restart: Path) -> Iterator[None]:
     try:
-        yield
-    except KeyboardInterrupt as stop:
-        signal = getattr(stop, "exit_status", 130) - 128
-        raise Interruption(f"interrupted. {_GO_ON}", signal) from None
+        with interrupted_with(_GO_ON):
+            yield
     except OSError as error:
         if restart.exists():
             error.add_note(f"Then add --resume to go on from the last round in {restart}.")

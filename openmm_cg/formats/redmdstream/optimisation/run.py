@@ -22,7 +22,7 @@ from openmm_cg.formats.redmdstream.optimisation.table import as_text
 from openmm_cg.formats.redmdstream.optimisation.tabulation import Tabulation
 from openmm_cg.formats.shared_workers import SharedWorkers, own_cores
 from openmm_cg.simulation import Overrides, RunSummary
-from openmm_cg.simulation.interruption import Interruption
+from openmm_cg.simulation.interruption import interrupted_with
 from openmm_cg.simulation.ranks import current_ranks
 from openmm_cg.simulation.record import recording_in
 
@@ -64,10 +64,8 @@ def run_optimisation(path: Path, overrides: Overrides) -> RunSummary:
 def _resumable(state: Path) -> Iterator[None]:
     """Say, whatever stops the search, that it can go on."""
     try:
-        yield
-    except KeyboardInterrupt as stop:
-        signal = getattr(stop, "exit_status", 130) - 128
-        raise Interruption("interrupted. Go on with --resume.", signal) from None
+        with interrupted_with("Go on with --resume."):
+            yield
     except OSError as error:
         error.add_note(f"Then go on with --resume: {state} has every run that could be saved.")
         raise
