@@ -16,11 +16,6 @@ PROTEASE = EXAMPLES / "hiv-protease"
 STEPS = {"replica-exchange": 30_000, "stream-fitting": 600, "unres": None}
 
 
-@pytest.fixture(autouse=True)
-def _in_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def run_script(monkeypatch, path, *arguments):
     monkeypatch.setattr("sys.argv", [str(path), *arguments])
     runpy.run_path(str(path), run_name="__main__")

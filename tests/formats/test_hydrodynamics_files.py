@@ -16,11 +16,6 @@ RAMP = {"pulling": "on", "fixed": 0, "pulled": 7, "fixedEnd": 0, "pulledEnd": 7,
 BROWNIAN = {"langevin": None, "gamma": None, "BD": "yes", "hradius": 3.2}
 
 
-@pytest.fixture(autouse=True)
-def _in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 @pytest.mark.parametrize(
     ("case", "platform"), [("ww_tea", "JIT"), ("ww_cholesky", "JIT"), ("ww_cholesky", "Reference")]
 )

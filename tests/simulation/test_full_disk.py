@@ -28,11 +28,6 @@ JOBS = {
 
 
 @pytest.fixture(autouse=True)
-def _in_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-@pytest.fixture(autouse=True)
 def _with_checkpoints_every_100_steps(monkeypatch):
     monkeypatch.setattr(loop, "_LEAST_SECONDS_BETWEEN_CHECKPOINTS", 0)
     monkeypatch.setattr(loop, "_SHARE_OF_TIME_FOR_CHECKPOINTS", np.inf)

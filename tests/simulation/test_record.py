@@ -18,11 +18,6 @@ from support.unres import run_input, write_input
 ENERGIES = {"outfreq": 5, "out_file": "out/run.out"}
 
 
-@pytest.fixture(autouse=True)
-def _in_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def read(path="out/input.run.json"):
     return json.loads(Path(path).read_text())
 

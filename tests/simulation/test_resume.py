@@ -31,11 +31,6 @@ FILES = ("run.out", "run.dcd", "run.xyz")
 CHECKPOINT = Path("run.checkpoint")
 
 
-@pytest.fixture(autouse=True)
-def _in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 @pytest.fixture
 def protein(villin):
     """Hot enough that its pair list is rebuilt and sorted many times."""

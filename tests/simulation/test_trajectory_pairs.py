@@ -22,11 +22,6 @@ XTC_ROUNDING = 0.00501  # Å
 both_formats = pytest.mark.parametrize("ending", ["dcd", "xtc"])
 
 
-@pytest.fixture(autouse=True)
-def _in_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def save_long_chain(**columns):
     """XTC compresses ten beads or more."""
     beads = replace(chain_of(coil(70)), **columns)

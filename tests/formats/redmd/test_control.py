@@ -9,11 +9,6 @@ from openmm_cg.simulation.methods import Langevin, VelocityVerlet
 from support.runs import NVE, spring_chain, write_control
 
 
-@pytest.fixture(autouse=True)
-def _in_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def read(*extra_lines, **changes):
     return read_run(write_control(*extra_lines, **changes), Overrides())[0]
 

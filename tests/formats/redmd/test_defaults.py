@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-import pytest
-
 from openmm_cg.formats.redmd.control import ControlFile
 from openmm_cg.formats.redmd.keywords import KEYWORDS
 from openmm_cg.formats.redmd.methods import read_minimiser
@@ -12,11 +10,6 @@ from openmm_cg.integrators import WATER_VISCOSITY, Lanczos
 from openmm_cg.simulation import Overrides
 from openmm_cg.simulation.minimisation import Minimiser
 from support.runs import write_control
-
-
-@pytest.fixture(autouse=True)
-def _in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
 
 
 def test_a_keyword_that_is_left_out_has_the_default_that_the_reference_prints():

@@ -152,7 +152,8 @@ FORMATS = {
 
 
 @pytest.fixture(scope="module", autouse=True)
-def _among_the_files_that_are_named(tmp_path_factory):
+def _in_scratch_folder(tmp_path_factory):
+    """In place of the usual one: a folder for all tests, with the files that the samples name."""
     with chdir(tmp_path_factory.mktemp("files")):
         Path(AWKWARD_FOLDER).mkdir()
         for name, text in {"model.sxml": SXML, "table.pot": POT, "start.mom": VECTORS}.items():

@@ -34,11 +34,6 @@ EXAMPLES = {
 }
 
 
-@pytest.fixture(autouse=True)
-def _in_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def read(**changes):
     return read_run(write_control(**changes), Overrides())[0]
 

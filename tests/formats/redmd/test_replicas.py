@@ -30,11 +30,6 @@ JOB = {"file": "input.ctl"}
 INDEX = Path("out/checkpoints/index.json")
 
 
-@pytest.fixture(autouse=True)
-def _in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def results():
     return {
         path.name: path.read_bytes()

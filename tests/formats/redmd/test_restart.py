@@ -11,11 +11,6 @@ from support.runs import MASSES, NVE, run_control, xyz_frames
 KEYWORDS = {"restart": "yes", "restartfreq": 15, "xyz_file": "run.xyz", "xyzfreq": 10}
 
 
-@pytest.fixture(autouse=True)
-def _in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def test_the_three_files_hold_the_last_step_in_redmds_units():
     assert run_control(**KEYWORDS, vel_file="run.vel", velfreq=10, seed=None) == 0
     for name in ("restart.coord", "restart.mom"):

@@ -29,11 +29,6 @@ FORMULA = """<OPTIMIZATION method="{method}">
 MINIMUM = {"x": 9 / 11, "y": 4 / 11}
 
 
-@pytest.fixture(autouse=True)
-def _in_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 @pytest.fixture(scope="module")
 def prepared(tmp_path_factory):
     folder = shutil.copytree(EXAMPLE, tmp_path_factory.mktemp("helix"), dirs_exist_ok=True)

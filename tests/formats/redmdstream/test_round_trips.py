@@ -1,7 +1,6 @@
 from pathlib import Path
 
 import numpy as np
-import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
@@ -11,11 +10,6 @@ from openmm_cg.formats.redmdstream.protocol import columns
 
 NUMBERS = st.floats(-1e30, 1e30, allow_subnormal=False)
 PAIRS = st.lists(st.tuples(NUMBERS, NUMBERS), min_size=1, max_size=8)
-
-
-@pytest.fixture(autouse=True)
-def _in_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
 
 
 @given(PAIRS)

@@ -14,11 +14,6 @@ TOP, BOTTOM = sop.POSITIONS[:, 2].max(), sop.POSITIONS[:, 2].min()
 TABLE = "indentation.toy_1.dat"
 
 
-@pytest.fixture(autouse=True)
-def _in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def run_toy(*flags, usual=None, **changes):
     """The keywords are given without their prefix."""
     given = {

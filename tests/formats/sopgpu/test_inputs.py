@@ -84,8 +84,7 @@ def write_files():
 
 
 @pytest.fixture(autouse=True)
-def _in_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def _files(_in_scratch_folder):
     write_files()
 
 

@@ -14,11 +14,6 @@ SLOW_REFERENCE = pytest.param("Reference", marks=pytest.mark.slow)
 SLOW_OPENCL = pytest.param("OpenCL", marks=[*OPENCL.marks, pytest.mark.slow])
 
 
-@pytest.fixture(autouse=True)
-def _in_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 @pytest.mark.parametrize("platform", ["JIT", SLOW_REFERENCE, SLOW_OPENCL])
 @pytest.mark.parametrize("case", CASES)
 def test_runs_without_noise(shared, case, platform):

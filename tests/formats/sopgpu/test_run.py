@@ -24,11 +24,6 @@ HEATING = {"heating": "on", "initialT": 0.2, "deltaT": 0.1, "tempFreq": 50}
 MANY = {"run": None, "firstrun": 3, "runnum": 8}
 
 
-@pytest.fixture(autouse=True)
-def _in_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def test_default_names_and_the_last_step(capsys):
     assert run_toy(**RAMP, dcdfreq=40, restartfreq=70, numsteps=120) == 0
     assert {path.name for path in Path().iterdir()} - {"toy.sop", "toy.top", "toy.pdb"} == {

@@ -33,11 +33,6 @@ HAIRPIN = np.array([[0, 0], [3.8, 0], [7.6, 0.6], [7.6, 4.4], [3.8, 5], [0, 5]])
 CHAIN = [[0, 1], [1, 2], [2, 3], [3, 4], [4, 5]]
 
 
-@pytest.fixture(autouse=True)
-def _in_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def hairpin(numbers=range(1, 7), segments="      "):
     """Residue n has an occupancy of n/10 and a B of n², and a CB 2 Å above its CA."""
     return "".join(
