@@ -73,3 +73,20 @@ def test_the_stored_model_is_what_its_script_makes(monkeypatch):
     for name, term in fresh.terms.items():
         for parameter, values in term.parameters.items():
             np.testing.assert_allclose(stored.terms[name].parameters[parameter], values)
+
+
+@pytest.mark.slow
+def test_the_fitting_examples_references_can_be_made_again(monkeypatch):
+    shutil.copytree(EXAMPLES / "stream-fitting", ".", dirs_exist_ok=True)
+    stored = {path: np.loadtxt(path) for path in Path().glob("*.txt")}
+    for path in stored:
+        path.unlink()
+    run_script(monkeypatch, "make_model.py")
+    assert main(["run", "reference.xml", "--threads", "1"]) == 0
+    assert len(stored) == 3
+    for path, rows in stored.items():
+        fresh = np.loadtxt(path)
+        np.testing.assert_allclose(fresh[:, 0], rows[:, 0])
+        # Another processor gives another trajectory, so only the means need agree.
+        means = [np.average(each[:, 0], weights=each[:, 1]) for each in (fresh, rows)]
+        assert means[0] == pytest.approx(means[1], rel=0.02)
